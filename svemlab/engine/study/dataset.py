@@ -95,6 +95,16 @@ def typed_settings(
     return pd.DataFrame(columns)
 
 
+def check_cell(study: Study, column: str, cell: Cell, place: str) -> None:
+    """Refuse, as a fit would, a cell that its column cannot hold."""
+    for factor in study.factors:
+        if factor.name == column and factor.numeric:
+            _numbers(column, [cell], [place], positive=factor.scale == "log")
+    for response in study.responses:
+        if response.name == column:
+            _results(response, [cell], [place])
+
+
 def _numbers(name: str, cells: Sequence[Cell], places: Sequence[str], *, positive: bool) -> np.ndarray:
     for cell, place in zip(cells, places, strict=True):
         if isinstance(cell, str):

@@ -43,6 +43,7 @@ class Study(Value):
     columns: tuple[Name, ...] = ()  # the uploaded table's other columns, in its order
     runs: tuple[Run, ...] = ()
     rounds: tuple[Round, ...] = ()
+    retired_ids: tuple[Name, ...] = ()  # of discarded runs; sheets may still bear them, so they are not given again
     round_factor: Name | None = None  # a block whose level is the run's round
     findings: tuple[Finding, ...] = ()
     sample: str | None = None  # the simulated sample this study began as
@@ -79,6 +80,9 @@ class Study(Value):
         names = [factor.name for factor in self.factors] + [response.name for response in self.responses]
         refuse_repeats([self.id_column, *names], "The name")
         refuse_repeats((run.id for run in self.runs), "The run ID")
+        refuse_repeats((str(entry.number) for entry in self.rounds), "The round")
+        if self.id_column in self.all_columns:
+            raise ValueError(f"“{self.id_column}” names both the run IDs and another column. Rename one.")
         refuse_repeats((name for mixture in self.mixtures for name in mixture.components), "The mixture component")
         return self
 
@@ -101,6 +105,13 @@ class Study(Value):
                     raise ValueError(f"{name} is categorical and cannot be in a sum or ratio. Forbid levels instead.")
         for name in self.plan.hold:
             self._searched(name, "plan.hold")
+        return self
+
+    @model_validator(mode="after")
+    def _round_factor_fits(self) -> Self:
+        blocks = [factor.name for factor in self.factors if factor.block]
+        if self.round_factor is not None and self.round_factor not in blocks:
+            raise ValueError(f"round_factor names “{self.round_factor}”, which is not a block. Remove the key.")
         return self
 
     def _searched(self, name: str, user: str) -> Factor:
