@@ -1,0 +1,1 @@
+"""Learners, their predictions, and the tests of them."""

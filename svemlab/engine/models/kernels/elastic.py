@@ -1,0 +1,98 @@
+"""The exact elastic net at each λ of a grid, by a warm-started active set.
+
+Minimises ½ Σ wᵢ(tᵢ - Zᵢb)² + λ(α‖b‖₁ + ½(1 - α)‖b‖²).
+"""
+
+import numpy as np
+
+from svemlab.engine.models.kernels.jit import inner
+from svemlab.engine.models.kernels.linalg import add_rows, add_scaled, copy, factor_rows, solve
+from svemlab.engine.models.kernels.member import (
+    begin_path,
+    blend,
+    correlate,
+    enter,
+    first_to_zero,
+    leave,
+    note_winner,
+    strongest,
+)
+from svemlab.engine.models.kernels.state import (
+    CRITERION,
+    GUARDRAIL,
+    PAST_GUARDRAIL,
+    PRICE,
+    TINY_RIDGE,
+    Problem,
+    Work,
+)
+
+
+@inner
+def search_elastic(problem: Problem, work: Work, alpha: float) -> None:
+    """Offer every grid point of the path to `work.best`."""
+    top = begin_path(problem, work, alpha)
+    k, stale = np.int64(0), True
+    for point in range(1, len(problem.grid) if top else 0):
+        k, moved = settle(problem, work, k, top * problem.grid[point], alpha)
+        if k > work.score[GUARDRAIL] + PAST_GUARDRAIL or k == len(work.active):
+            return
+        stale = stale or moved
+        if k < work.score[GUARDRAIL]:
+            if stale and len(problem.gammas) > 1:
+                least_squares(work, k)
+            stale = False
+            for gamma in problem.gammas:
+                offer(work, k, gamma)
+
+
+@inner
+def settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tuple[int, bool]:
+    """Move b and the residual to the optimum at λ. Returns the size of the support, and whether it changed."""
+    ridge, threshold = max(lam * (1 - alpha), TINY_RIDGE), lam * alpha
+    factored, moved = np.int64(0), False
+    for _ in range(50 * len(work.active)):
+        factor_rows(work.gram, ridge, work.factor, factored, k)
+        for a in range(k):
+            work.d[a] = work.start[work.active[a]] - threshold * work.sign[a]
+        solve(work.factor, k, work.d)
+        add_scaled(work.d, -1.0, work.b[:k])
+        slot, step = first_to_zero(work, k, 1.0)
+        add_scaled(work.b, step, work.d[:k])
+        if slot >= 0:
+            leave(work, k, slot)
+            k, factored, moved = k - 1, slot, True
+            continue
+        copy(work.t, work.residual)
+        add_rows(work.residual, -1.0, work.z, work.b, k)
+        correlate(problem, work, work.residual, work.c)
+        column, most = strongest(work.c, work.free)
+        if most <= threshold + 1e-9 or k == len(work.active):
+            break
+        enter(problem, work, k, column, 1.0 if work.c[column] > 0 else -1.0)
+        k, factored, moved = k + 1, k, True
+    return k, moved
+
+
+@inner
+def least_squares(work: Work, k: int) -> None:
+    """The unpenalised fit on the support: its coefficients in `refit`, its residual in `relaxed`."""
+    factor_rows(work.gram, TINY_RIDGE, work.factor, np.int64(0), k)
+    for a in range(k):
+        work.refit[a] = work.start[work.active[a]]
+    solve(work.factor, k, work.refit)
+    copy(work.t, work.relaxed)
+    add_rows(work.relaxed, -1.0, work.z, work.refit, k)
+
+
+@inner
+def offer(work: Work, k: int, gamma: float) -> None:
+    """Ranks by SSE * exp(price * k / n), which orders fits as n log SSE + price * k does."""
+    loss = 0.0
+    for i in range(len(work.v)):
+        loss += work.v[i] * (gamma * work.residual[i] + (1 - gamma) * work.relaxed[i]) ** 2
+    if loss < work.score[CRITERION]:
+        criterion = loss * np.exp(work.score[PRICE] * k / len(work.v))
+        if criterion < work.score[CRITERION]:
+            note_winner(work, k, criterion, loss)
+            blend(work, k, gamma, work.best)

@@ -1,0 +1,59 @@
+"""Gaussian members and paths."""
+
+import numpy as np
+
+from svemlab.engine.models.kernels.elastic import least_squares, search_elastic, settle
+from svemlab.engine.models.kernels.jit import inner, kernel
+from svemlab.engine.models.kernels.lasso import search_lasso
+from svemlab.engine.models.kernels.linalg import fill, weighted_dot
+from svemlab.engine.models.kernels.member import (
+    begin_path,
+    blend,
+    draw_weights,
+    hand_over,
+    note_winner,
+    standardise,
+    unscale,
+)
+from svemlab.engine.models.kernels.state import Members, Problem, Work
+
+
+@kernel
+def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members) -> None:
+    """One member for each row of `uniforms` (members, n)."""
+    for index in range(len(uniforms)):
+        draw_weights(problem, work, uniforms[index])
+        mean, sd = begin_gaussian(problem, work, y)
+        for alpha in problem.alphas:
+            if alpha == 1.0:
+                search_lasso(problem, work)
+            else:
+                search_elastic(problem, work, alpha)
+        hand_over(work, mean, sd, out, index)
+
+
+@inner
+def begin_gaussian(problem: Problem, work: Work, y: np.ndarray) -> tuple[float, float]:
+    """Standardise, and make the intercept-only model the one to beat."""
+    mean, sd = standardise(problem, work, y, np.bool_(True))
+    loss = weighted_dot(work.v, work.t, work.t)
+    note_winner(work, np.int64(0), loss, loss)
+    fill(work.best, 0.0)
+    return mean, sd
+
+
+@kernel
+def gaussian_path(
+    problem: Problem, y: np.ndarray, alpha: float, lambdas: np.ndarray, work: Work, out: np.ndarray
+) -> None:
+    """Coefficients (λ, γ, p + 1) under the weights in `work.w`."""
+    mean, sd = begin_gaussian(problem, work, y)
+    begin_path(problem, work, alpha)
+    k = np.int64(0)
+    for point in range(len(lambdas)):
+        k, moved = settle(problem, work, k, lambdas[point], alpha)
+        if moved and len(problem.gammas) > 1:
+            least_squares(work, k)
+        for g in range(len(problem.gammas)):
+            blend(work, k, problem.gammas[g], work.best)
+            unscale(work, work.best, mean, sd, out[point, g])

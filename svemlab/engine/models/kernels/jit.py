@@ -1,0 +1,40 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import os
+from collections.abc import Callable
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from platformdirs import user_cache_path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba checks only a kernel's own file for changes, not its callees' files, so the folder is named after them all.
+_SOURCES = sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+_CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("svemlab")) / _SOURCES.hexdigest()[:16]
+
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "no_cfunc_wrapper": True,
+    "_nrt": False,  # no reference counting: it would cost more than the arithmetic in the small kernels
+}
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that Python calls."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written: compile at each start
+        return numba.njit(**_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only other kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -1,0 +1,22 @@
+"""Predictions from the members' sparse supports."""
+
+import numpy as np
+
+from svemlab.engine.models.kernels.jit import kernel
+from svemlab.engine.models.kernels.linalg import add_scaled, fill
+
+
+@kernel
+def member_moments(coefficients: np.ndarray, columns: np.ndarray, out: np.ndarray) -> None:
+    """The sum (out[0]) and the sum of squares (out[1]) over members, at the points of `columns` (p, points)."""
+    total, squares, member = out[0], out[1], out[2]
+    fill(total, 0.0)
+    fill(squares, 0.0)
+    for row in coefficients:
+        fill(member, row[-1])
+        for j in range(len(columns)):
+            if row[j] != 0.0:
+                add_scaled(member, row[j], columns[j])
+        for i in range(len(member)):
+            total[i] += member[i]
+            squares[i] += member[i] * member[i]

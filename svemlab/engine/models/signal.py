@@ -1,0 +1,109 @@
+"""The whole-model test: does the fitted surface stand out from fits to shuffled results?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from svemlab.engine.models.kernels.gaussian import gaussian_members
+from svemlab.engine.models.kernels.moments import member_moments
+from svemlab.engine.models.kernels.state import Members, Work
+from svemlab.engine.models.learner import Training
+from svemlab.engine.models.linear import Columns, standardised
+from svemlab.engine.models.shash import upper_tail
+from svemlab.engine.seeds import stream
+from svemlab.engine.study import ModelSettings, SignalSettings
+from svemlab.engine.work import spread
+
+MEMBERS = 100
+SMALLEST_P = 1e-16
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    p_value: float
+    original: np.ndarray  # a distance for each refit
+    permuted: np.ndarray  # a distance for each permutation
+    note: str = ""
+
+    @property
+    def multiplier(self) -> float:
+        return max(float(-np.log10(self.p_value)), 0.001)
+
+
+def signal_settings(settings: ModelSettings) -> ModelSettings:
+    """The study's expansion, with the members that the test always uses."""
+    expansion = settings.model_dump(include={"factorial_order", "polynomial_order", "partial_cubic", "coding"})
+    return ModelSettings(**expansion, members=MEMBERS, alphas=(1.0,), objective="wAIC", relaxed=False)
+
+
+def whole_model_test(
+    training: Training, settings: ModelSettings, budget: SignalSettings, points: np.ndarray, seed: int
+) -> Signal:
+    """`points` are the evaluation points, with blocks at their reference."""
+    cells = _block_cells(training)
+    surfaces = _surfaces(_without_numeric_blocks(training), signal_settings(settings), budget, points, cells, seed)
+    original, permuted = distances(surfaces[: budget.refits], surfaces[budget.refits :], budget.variance)
+    if np.bincount(cells).max() == 1:
+        return Signal(1.0, original, permuted, "No two runs share a block, so nothing can be shuffled or tested.")
+    tails, note = upper_tail(permuted, original), ""
+    if tails is None:
+        tails = (1 + (permuted >= original[:, None]).sum(axis=1)) / (1 + len(permuted))
+        note = "The tail curve could not be fitted, so p is the plain share of shuffles that did as well."
+    return Signal(max(float(np.median(tails)), SMALLEST_P), original, permuted, note)
+
+
+def distances(original: np.ndarray, permuted: np.ndarray, variance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Mahalanobis distances in the leading principal components of the permuted surfaces."""
+    centre, sd = permuted.mean(axis=0), permuted.std(axis=0, ddof=1)
+    varies = sd > 1e-12
+    if not varies.any():
+        return np.zeros(len(original)), np.zeros(len(permuted))
+    original, permuted = (((rows - centre)[:, varies] / sd[varies]) for rows in (original, permuted))
+    squares, vectors = np.linalg.eigh(permuted @ permuted.T)
+    squares, vectors = squares[::-1], vectors[:, ::-1]
+    count = np.searchsorted(np.cumsum(squares), (variance - 1e-9) * squares.sum()) + 1
+    whiten = permuted.T @ (vectors[:, :count] / squares[:count]) * np.sqrt(len(permuted) - 1)
+    return np.linalg.norm(original @ whiten, axis=1), np.linalg.norm(permuted @ whiten, axis=1)
+
+
+def _surfaces(
+    training: Training,
+    settings: ModelSettings,
+    budget: SignalSettings,
+    points: np.ndarray,
+    cells: np.ndarray,
+    seed: int,
+) -> np.ndarray:
+    """(refits + permutations, points): each ensemble's mean over its SD, for a response centred on 0."""
+    columns = Columns.of(training, settings)
+    columns = columns.only(np.flatnonzero(columns.problem(training, settings).first))
+    problem, at, y = columns.problem(training, settings), columns.at(points), standardised(training)[0]
+    by_cell = np.argsort(cells, kind="stable")
+
+    def surface(index: int) -> np.ndarray:
+        rng, shuffled = stream(seed, "signal", index), y.copy()
+        if index >= budget.refits:
+            shuffled[by_cell] = y[np.lexsort((rng.random(len(y)), cells))]
+        members, sums = Members.empty(MEMBERS, len(at)), np.empty((3, len(points)))
+        gaussian_members(problem, shuffled, rng.random((MEMBERS, len(y))), Work.sized(problem), members)
+        member_moments(members.coefficients, at, sums)
+        mean = sums[0] / MEMBERS
+        return mean / np.sqrt(np.maximum((sums[1] - MEMBERS * mean**2) / (MEMBERS - 1), 1e-12))
+
+    return np.array(spread(surface, range(budget.refits + budget.permutations)))
+
+
+def _block_cells(training: Training) -> np.ndarray:
+    """Runs share a cell when they share the level of every categorical block."""
+    blocks = [i for i, axis in enumerate(training.axes) if axis.block and axis.levels]
+    return np.unique(training.points[:, blocks], axis=0, return_inverse=True)[1].ravel()
+
+
+def _without_numeric_blocks(training: Training) -> Training:
+    numeric = [i for i, axis in enumerate(training.axes) if axis.block and not axis.levels]
+    if not numeric:
+        return training
+    covariates = np.column_stack([training.axes[i].centred(training.points[:, i]) for i in numeric])
+    cells = _block_cells(training)
+    slopes = np.linalg.lstsq(np.column_stack([covariates, np.eye(cells.max() + 1)[cells]]), training.y)[0]
+    return replace(training, y=training.y - covariates @ slopes[: len(numeric)])
