@@ -37,7 +37,7 @@ def fit_cv(training: Training, settings: ModelSettings, seed: int) -> LinearEnse
         lambda held: path(held, problem.alphas[a], slice(point + 1))[-1, gamma].copy(), [*held_out, np.zeros(n, bool)]
     )
     jackknife = whole + np.sqrt(folds - 1) * (np.array(members) - np.mean(members, axis=0))
-    noise = Noise(float(losses.min()), max(n - np.count_nonzero(whole[:-1]) - 1, n / 2))
+    noise = Noise(float(losses.min()), max(n - int(np.count_nonzero(whole[:-1])) - 1, n / 2))
     ensemble = LinearEnsemble.of(columns, jackknife, training, noise, point=whole)
     return ensemble.debiased(training) if settings.debias else ensemble
 

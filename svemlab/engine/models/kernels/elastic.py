@@ -32,7 +32,7 @@ from svemlab.engine.models.kernels.state import (
 def search_elastic(problem: Problem, work: Work, alpha: float) -> None:
     """Offer every grid point of the path to `work.best`."""
     top = begin_path(problem, work, alpha)
-    k, stale = np.int64(0), True
+    k, stale = 0, True
     for point in range(1, len(problem.grid) if top else 0):
         k, moved = settle(problem, work, k, top * problem.grid[point], alpha)
         if k > work.score[GUARDRAIL] + PAST_GUARDRAIL or k == len(work.active):
@@ -50,7 +50,7 @@ def search_elastic(problem: Problem, work: Work, alpha: float) -> None:
 def settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tuple[int, bool]:
     """Move b and the residual to the optimum at λ. Returns the size of the support, and whether it changed."""
     ridge, threshold = max(lam * (1 - alpha), TINY_RIDGE), lam * alpha
-    factored, moved = np.int64(0), False
+    factored, moved = 0, False
     for _ in range(50 * len(work.active)):
         factor_rows(work.gram, ridge, work.factor, factored, k)
         for a in range(k):
@@ -77,7 +77,7 @@ def settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tu
 @inner
 def least_squares(work: Work, k: int) -> None:
     """The unpenalised fit on the support: its coefficients in `refit`, its residual in `relaxed`."""
-    factor_rows(work.gram, TINY_RIDGE, work.factor, np.int64(0), k)
+    factor_rows(work.gram, TINY_RIDGE, work.factor, 0, k)
     for a in range(k):
         work.refit[a] = work.start[work.active[a]]
     solve(work.factor, k, work.refit)

@@ -24,7 +24,7 @@ def forward_members(
         if binomial:
             mean, sd = 0.0, 1.0
             begin_binomial(problem, work, y)
-            linearise(work, np.int64(0), work.b, work.fit)
+            linearise(work, 0, work.b, work.fit)
         else:
             mean, sd = begin_gaussian(problem, work, y)
             copy(work.t, work.residual)
@@ -37,7 +37,7 @@ def forward_members(
 
 @inner
 def _select(problem: Problem, work: Work, binomial: bool, rest: np.ndarray, trial: np.ndarray) -> None:
-    k = np.int64(0)
+    k = 0
     limit = min(work.score[GUARDRAIL], len(work.w), len(work.active) + 1)
     while True:
         chosen, most = -1, 1e-14

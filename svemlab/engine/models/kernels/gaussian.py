@@ -35,9 +35,9 @@ def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work
 @inner
 def begin_gaussian(problem: Problem, work: Work, y: np.ndarray) -> tuple[float, float]:
     """Standardise, and make the intercept-only model the one to beat."""
-    mean, sd = standardise(problem, work, y, np.bool_(True))
+    mean, sd = standardise(problem, work, y, True)
     loss = weighted_dot(work.v, work.t, work.t)
-    note_winner(work, np.int64(0), loss, loss)
+    note_winner(work, 0, loss, loss)
     fill(work.best, 0.0)
     return mean, sd
 
@@ -49,7 +49,7 @@ def gaussian_path(
     """Coefficients (λ, γ, p + 1) under the weights in `work.w`."""
     mean, sd = begin_gaussian(problem, work, y)
     begin_path(problem, work, alpha)
-    k = np.int64(0)
+    k = 0
     for point in range(len(lambdas)):
         k, moved = settle(problem, work, k, lambdas[point], alpha)
         if moved and len(problem.gammas) > 1:

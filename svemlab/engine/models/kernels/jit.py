@@ -37,4 +37,8 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    if template := getattr(compiled, "get_call_template", None):
+        # Left alone, numba compiles a callee, and all that it calls, once more for each constant passed to it.
+        compiled.get_call_template = lambda types, named: template(tuple(map(numba.types.unliteral, types)), named)
+    return compiled

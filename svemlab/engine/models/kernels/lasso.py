@@ -30,8 +30,8 @@ def search_lasso(problem: Problem, work: Work) -> None:
         return
     copy(work.start, work.c)
     copy(work.t, work.residual)
-    k = _admit(problem, work, np.int64(0), strongest(work.c, work.free)[0])
-    point = np.int64(1)
+    k = _admit(problem, work, 0, strongest(work.c, work.free)[0])
+    point = 1
     for _ in range(50 * len(work.active)):
         _direction(problem, work, k)
         column, step = _next_to_enter(work, lam)

@@ -56,7 +56,7 @@ def binomial_path(
     """Coefficients (λ, γ, p + 1) under the weights in `work.w`."""
     begin_binomial(problem, work, y)
     varies = begin_path(problem, work, alpha) > 0
-    k = np.int64(0)
+    k = 0
     for point in range(len(lambdas)):
         if varies:
             k, moved = _settle(problem, work, k, lambdas[point], alpha)
@@ -70,20 +70,20 @@ def binomial_path(
 @inner
 def begin_binomial(problem: Problem, work: Work, y: np.ndarray) -> float:
     """Standardise, and make the intercept-only model the one to beat. Returns its intercept."""
-    share = min(max(standardise(problem, work, y, np.bool_(False))[0], CLIP), 1 - CLIP)
+    share = min(max(standardise(problem, work, y, False)[0], CLIP), 1 - CLIP)
     intercept = np.log(share / (1 - share))
     copy(y, work.t)
     work.b[-1] = work.refit[-1] = intercept
     fill(work.fit, intercept)
     work.score[CRITERION] = np.inf
-    offer_logistic(work, np.int64(0), 1.0)
+    offer_logistic(work, 0, 1.0)
     return intercept
 
 
 @inner
 def _search(problem: Problem, work: Work, alpha: float) -> None:
     top = begin_path(problem, work, alpha)
-    k, stale = np.int64(0), True
+    k, stale = 0, True
     for point in range(1, len(problem.grid) if top else 0):
         k, moved = _settle(problem, work, k, top * problem.grid[point], alpha)
         if k > work.score[GUARDRAIL] + PAST_GUARDRAIL or k == len(work.active):
