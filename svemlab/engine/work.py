@@ -40,6 +40,13 @@ class Monitor:
 
 
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
+_threads = CORES
+
+
+def limit_threads(most: int | None) -> None:
+    """For the whole process; None lifts the limit."""
+    global _threads
+    _threads = most or CORES
 
 
 @contextmanager
@@ -71,7 +78,7 @@ def spread(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result
 
     A caller keeps only a few tasks queued, so the tasks of a large job and a small one take turns.
     """
-    jobs = min((_monitor.get() or Monitor()).jobs, CORES)
+    jobs = min((_monitor.get() or Monitor()).jobs, _threads, CORES)
     if jobs == 1 or len(items) == 1:
         return [task(item) for item in steps(items)]
     window = 2 * jobs if jobs == CORES else jobs

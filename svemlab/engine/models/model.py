@@ -80,6 +80,13 @@ class Model:
 
         return _by_rows(share, points)
 
+    def separates(self) -> bool:
+        """Whether the fit is all but certain of every pass and every fail."""
+        if not self.training.binomial:
+            return False
+        misses = np.abs(self.training.y - self.fit.mean(self.training.points))
+        return bool(misses.max() < 0.5 and np.median(misses) < 0.1)
+
     def _summary(self, points: np.ndarray, level: float) -> np.ndarray:
         members, mean = self.fit.members(points), self.fit.mean(points)
         members.sort(axis=1)

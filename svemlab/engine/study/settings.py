@@ -10,6 +10,7 @@ MOST_RUNS = 2_000
 MOST_FACTORS = 60
 MOST_RESPONSES = 30
 MOST_RECIPES = 500_000
+MOST_POOL_CELLS = 20_000_000  # recipes times (factors + 8 per response)
 
 ModelKind = Literal["svem", "forward", "cv", "gp", "consensus"]
 
@@ -49,6 +50,10 @@ class Selection(Value):
     top_fraction: Number = Field(0.1, gt=0, le=1)
     top_count: Whole | None = Field(None, ge=1)  # takes the place of top_fraction
     source: Literal["pool", "runs"] = "pool"
+
+    @property
+    def name(self) -> str:
+        return self.label or self.by
 
 
 DEFAULT_SELECTIONS = (Selection(label="optimal", by="score"), Selection(label="explore", by="uncertainty_measure"))

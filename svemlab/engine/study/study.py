@@ -61,6 +61,11 @@ class Study(Value):
         modelled = [factor.name for factor in self.factors] + [response.name for response in self.responses]
         return tuple(dict.fromkeys([*self.columns, *modelled, *stored]))
 
+    @property
+    def headers(self) -> tuple[str, ...]:
+        """The names that belong to the user: computed columns give way to them."""
+        return (self.id_column, *self.all_columns)
+
     def has_result(self, run: Run) -> bool:
         return any(run.values.get(response.name) is not None for response in self.responses)
 

@@ -1,6 +1,6 @@
 """The base of every stored value: frozen, validated when built, and strict about unknown keys."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Self
 from unicodedata import normalize
@@ -42,6 +42,11 @@ def listed(words: Iterable[str], most: int = 8) -> str:
     if len(items) > most:
         items = [*items[:most], f"{len(items) - most} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """A computed column gives way to the user's column of the same name."""
+    return free_name(name + "_", taken) if name in taken else name
 
 
 def refuse_repeats(names: Iterable[str], what: str) -> None:

@@ -1,0 +1,84 @@
+"""The `svemlab` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+from svemlab import __version__
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    if not given or (given[0].startswith("-") and given[0] not in ("-h", "--help", "--version")):
+        given.insert(0, "app")
+    options = _parser().parse_args(given)
+
+    from svemlab import commands  # the engine takes a second to import, and --help should not
+    from svemlab.engine.errors import SvemLabError
+
+    try:
+        commands.perform(options)
+    except SvemLabError as error:
+        commands.tell(f"Error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as in `svemlab read runs.csv | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _whole(least: int, most: int = sys.maxsize) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or not least <= int(text) <= most:
+            limits = f"{least} or more" if most == sys.maxsize else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"“{text}” will not do; give a whole number, {limits}")
+        return int(text)
+
+    return parse
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="svemlab", description="From formulation runs to the next recipes to make.")
+    parser.add_argument("--version", action="version", version=f"SVEM Lab {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, purpose: str, *parents: argparse.ArgumentParser) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose, parents=parents, allow_abbrev=False)
+
+    threads, reading, study, bench, rounds = (argparse.ArgumentParser(add_help=False) for _ in range(5))
+    threads.add_argument("--jobs", type=_whole(1), metavar="N", help="use at most N threads")
+    reading.add_argument("--sheet", metavar="NAME", help="the workbook sheet that holds the runs")
+    reading.add_argument("--header-row", type=_whole(1), metavar="N", help="the row that holds the column names")
+    reading.add_argument("--first-column", type=_whole(1), metavar="N", help="pick one of several tables side by side")
+    reading.add_argument("--join", action="store_true", help="read what looks like several tables as one")
+    reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, where it is in doubt")
+    reading.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
+    study.add_argument("study", metavar="STUDY", help="a study file (JSON)")
+    study.add_argument("--data", metavar="FILE", help="a table of runs, in place of the study's own")
+    study.add_argument("--seed", type=_whole(0), metavar="N", help="in place of the study's seed")
+    bench.add_argument("--csv", choices=["plain", "excel", "excel-comma"], default="plain", help="style of CSV files")
+    bench.add_argument("--batch", type=float, metavar="GRAMS", help="add each mixture component's amount for a batch")
+    rounds.add_argument("--runs", type=_whole(1), metavar="N", help="how many runs you can make")
+    rounds.add_argument("--out", metavar="FILE", help="also write the run sheet, as .xlsx or .csv")
+
+    app = command("app", "Open the web app.", threads)
+    app.add_argument("--host", default="127.0.0.1", help="the address to serve on (default: this computer only)")
+    app.add_argument("--port", type=_whole(1, 65535), help="default: the first free one from 8501")
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    command("read", "Print a table as it was understood.", reading).add_argument("file", metavar="FILE")
+    run = command("run", "Fit, test, score and select; write the results.", study, reading, threads, bench)
+    run.add_argument("--out", metavar="DIR", required=True, help="the folder to write to")
+    predict = command("predict", "Print predictions for given recipes.", study, reading, threads)
+    predict.add_argument("--at", metavar="FILE", required=True, help="a table of recipes")
+    design = command("design", "Print a space-filling round.", study, reading, threads, bench, rounds)
+    design.add_argument("--replicates", type=_whole(0), metavar="N", help="how many of the runs repeat others")
+    design.add_argument("--blocks", type=_whole(1), metavar="N", help="split the runs into N blocks")
+    command("plan", "Print the recommended next round.", study, reading, threads, bench, rounds)
+    sample = command("sample", "Print a simulated sample study.")
+    sample.add_argument("name", choices=["lipid", "cream", "process"])
+    command("warm-up", "Compile the solvers now, so that no first fit waits for them.")
+    return parser

@@ -1,0 +1,1 @@
+"""From predictions to recipes: desirability, scoring, medoids and the round planner."""
