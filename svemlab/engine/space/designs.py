@@ -1,5 +1,6 @@
 """Space-filling rounds: the first one, or one that fills the gaps between earlier runs."""
 
+from itertools import combinations
 from math import lcm
 
 import numpy as np
@@ -15,6 +16,7 @@ REASON = "reason"
 FILLS, REPLICATE, BENCHMARK = "Fills the space", "Replicate, to measure noise", "Benchmark"
 
 _POOL = 6000
+_MOST_CROSSED = 6  # factors with levels that are also balanced in pairs
 _SHELLS = 3  # of equal volume around the centre; runs are shared among them, so that not all end on the boundary
 _LEVEL_GAP = 0.5  # a change of level counts for this much, so that other settings differ between levels too
 
@@ -81,8 +83,13 @@ def _chosen(region: Region, pool: pd.DataFrame, made: pd.DataFrame, count: int) 
     points = region.coordinates(both) * np.where(continuous, 1, _LEVEL_GAP)
     labels = [pd.Index(pool[it.name].unique()).get_indexer(both[it.name]) for it in region.searched if it.levels]
     shells = np.append(np.full(len(made), -1), _shells(points[len(made) :, continuous]))
-    weights = np.append(np.full(len(labels), 1000.0), 0 if len(made) > 1 else 1)  # gaps may be anywhere
-    return pool.iloc[spread_out(points, np.column_stack([*labels, shells]), weights, len(made), count)]
+    pairs = [_crossed(*pair) for pair in combinations(labels[:_MOST_CROSSED], 2)]
+    weights = np.repeat([1e4, 4, len(made) <= 1], [len(labels), len(pairs), 1])  # gaps may be in any shell
+    return pool.iloc[spread_out(points, np.column_stack([*labels, *pairs, shells]), weights, len(made), count)]
+
+
+def _crossed(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.where((one < 0) | (other < 0), -1, one * (other.max() + 1) + other)
 
 
 def _shells(points: np.ndarray) -> np.ndarray:
@@ -112,7 +119,8 @@ def _blocked(
     points = region.points(runs)
     keys = sorted(range(points.shape[1]), key=lambda j: region.searched[j].levels is not None)
     turns = np.argsort(np.lexsort((rng.random(len(runs)), *points.T[keys])))
-    codes, period = [], 1
+    codes: list[np.ndarray] = []
+    period = 1
     for name, levels in blocks.items():
         period = lcm(period, len(levels))
         shift = turns // period if codes else 0  # crosses this factor with the earlier ones

@@ -48,10 +48,7 @@ def varied(
 ) -> pd.DataFrame:
     """A row for each entry of the equally long `settings`. A block that the recipe leaves out is at its reference."""
     count = len(next(iter(settings.values())))
-    columns = {
-        factor.name: np.broadcast_to(settings.get(factor.name, recipe.get(factor.name, factor.reference)), count)
-        for factor in region.factors
-    }
+    columns = {it.name: np.full(count, recipe.get(it.name, it.reference)) for it in region.factors} | dict(settings)
     for mixture in (mixture for mixture in region.mixtures if settings.keys() & mixture.components):
         giving = _giving(mixture, settings, locked)
         rest = mixture.total - sum(columns[name].astype(float) for name in mixture.components if name not in giving)

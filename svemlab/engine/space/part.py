@@ -57,7 +57,8 @@ class Part:
 
     def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Uniform points, perhaps with repeats."""
-        batches, kept, tried = [], 0, 0
+        batches: list[np.ndarray] = []
+        kept = tried = 0
         while kept < count:
             if tried >= _TRIAL and kept < _LEAST_YIELD * tried:
                 return self._draw_sparse(np.vstack(batches), count, rng)

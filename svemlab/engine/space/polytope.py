@@ -70,7 +70,7 @@ class Polytope:
     def within(self, low: np.ndarray, high: np.ndarray) -> Self:
         """With narrower bounds, drawn in to the nearest step or level."""
         low, high = np.maximum(self.low, low), np.minimum(self.high, high)
-        for j in np.flatnonzero(self.step):
+        for j in np.flatnonzero(self.step).tolist():
             low[j] = grid.multiples(grid.ceil(low[j] / self.step[j]), self.step[j])
             high[j] = grid.multiples(grid.floor(high[j] / self.step[j]), self.step[j])
         levels = {}
@@ -113,7 +113,7 @@ class Polytope:
         inside = ((points >= self.low - below) & (points <= self.high + TOLERANCE * self.size)).all(axis=1)
         sums, slack = points @ self.rows.T, np.abs(points) @ (TOLERANCE * np.abs(self.rows.T))
         inside &= ((sums + slack >= self.least) & (sums - slack <= self.most)).all(axis=1)
-        for j in np.flatnonzero(self.step):
+        for j in np.flatnonzero(self.step).tolist():
             inside &= grid.on_step(points[:, j], self.step[j])
         for j, values in self.levels.items():
             inside &= _among(points[:, j], values)

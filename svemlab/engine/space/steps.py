@@ -54,7 +54,7 @@ def suggest_steps(study: Study, dataset: Dataset) -> dict[str, float]:
 def _wanted(factor: Factor, values: Sequence[float], low: float, high: float) -> float:
     step = suggest_step(values, low, high)
     if step is None:
-        return precision([low]) or 1.0
+        return max(precision([low]) or 1.0, _power(_place_for(abs(low) or 1, _MOST_STEPS)))
     return min(step, _power(_place_for(low, 1 if values else 10))) if factor.scale == "log" else step
 
 
@@ -68,7 +68,7 @@ def _leaves_recipes(study: Study, factors: Sequence[Factor], steps: dict[str, fl
 
 
 def _finer(step: float) -> Iterator[float]:
-    return (_power(round(log10(step)) - extra) for extra in range(6))
+    return (_power(round(log10(step)) - extra) for extra in range(5))
 
 
 def _last_place(value: float) -> int:

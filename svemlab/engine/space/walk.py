@@ -15,7 +15,7 @@ def walk(space: Polytope, starts: np.ndarray, count: int, rng: np.random.Generat
     sparse = Directions.of(space)
     if not len(sparse.vectors):
         return starts[rng.integers(len(starts), size=count)]
-    sweep = int(space.varying.sum()) * (3 if space.log.any() else 1)
+    sweep = int(space.varying.sum())
     chains = starts[rng.integers(len(starts), size=min(_CHAINS, max(count, 100)))]
     for _ in range(3):  # differences between chains follow the polytope's shape, and jump gaps between steps
         gaps = chains[rng.integers(len(chains), size=100)] - chains[rng.integers(len(chains), size=100)]
@@ -53,27 +53,32 @@ def nudged(
 def _wander(
     space: Polytope, kinds: list[Directions], points: np.ndarray, moves: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """Every proposal is symmetric, so the Metropolis rule keeps the density of `Polytope.log_weight`."""
-    count, logs = len(points), space.log & ~space.levelled
-    decades = np.log10(space.high[logs] / space.low[logs]).max(initial=0)
+    """Metropolis-Hastings moves that keep the density of `Polytope.log_weight`."""
+    count, each = len(points), np.arange(len(points))
     for move in range(moves):
         directions = kinds[move % len(kinds)]
         picks = rng.integers(len(directions.vectors), size=count)
-        vectors, whole = directions.vectors[picks], directions.whole[picks]
+        vectors, whole, leads = directions.vectors[picks], directions.whole[picks], directions.leads[picks]
         least, most = chords(space, points, vectors)
         least, most = np.where(whole, grid.ceil(least) - 0.5, least), np.where(whole, grid.floor(most) + 0.5, most)
-        if decades:
-            lengths = (most - least) * rng.normal(size=count) * 10 ** (-decades * rng.random(count))
-        else:
-            lengths = least + (most - least) * rng.random(count)
-        lengths = np.where(whole, np.rint(lengths), lengths)
-        lengths[(lengths < least) | (lengths > most)] = 0
-        after = _moved(space, points, vectors, directions.leads[picks], lengths, rng)
-        if decades:
-            stay = space.log_weight(after) - space.log_weight(points) < -rng.standard_exponential(count)
-            after[stay] = points[stay]
-        points = after
+        ends = points[each, leads] + np.array([least, most]) * vectors[each, leads]
+        log = (space.log & ~space.levelled)[leads] & (ends > 0).all(axis=0)
+        # A lead on a log scale lands log-uniformly on its chord; any other, uniformly.
+        shares = rng.random(count)
+        lengths = least + (most - least) * shares
+        landing = ends[0, log] * (ends[1, log] / ends[0, log]) ** shares[log]
+        lengths[log] = (landing - points[log, leads[log]]) / vectors[log, leads[log]]
+        after = _moved(space, points, vectors, leads, np.where(whole, np.rint(lengths), lengths), rng)
+        odds = space.log_weight(after) - space.log_weight(points)
+        cells = np.abs(vectors[log, leads[log]]) * whole[log]
+        odds[log] += np.log(_log_width(points[log, leads[log]], cells) / _log_width(after[log, leads[log]], cells))
+        points = np.where((odds >= -rng.standard_exponential(count))[:, None], after, points)
     return points
+
+
+def _log_width(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """How much of a log scale rounds to each value; without a cell, the density there."""
+    return np.where(cells > 0, np.log1p(cells / (values - cells / 2)), 1 / values)
 
 
 def _short_lengths(
