@@ -59,6 +59,12 @@ def test_a_factor_may_be_called_reason(study, recipes):
     assert rounds.round_recipes(opened, 3).loc[0, ["reason", "reason_"]].tolist() == ["Lecithin", "Pick 20"]
 
 
+def test_a_forecast_that_gave_way_to_a_users_column_is_still_frozen(study, recipes):
+    study = edits.rename(study, "Notes", "Stable_pred")
+    opened = rounds.open_round(study, recipes.assign(Stable_pred="theirs", Stable_pred_=0.7), "design")
+    assert opened.runs[-1].forecasts["Stable"] == Forecast(mean=0.7)
+
+
 def test_a_missing_block_takes_its_reference(study, recipes):
     assert rounds.open_round(study, recipes.drop(columns="Operator"), "plan").runs[-1].values["Operator"] == "A"
 

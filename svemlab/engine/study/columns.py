@@ -38,7 +38,7 @@ def require_column(study: Study, column: str) -> None:
 
 def column_like(study: Study, name: str) -> str | None:
     """The study's spelling of `name`, if the ID column or another has that name, case and spacing aside."""
-    names = (study.id_column, *study.all_columns)
+    names = study.headers
     return name if name in names else next((known for known in names if fold(known) == fold(name)), None)
 
 
@@ -95,7 +95,7 @@ def _renamed_selections(study: Study, old: str, new: str) -> list[Selection]:
     names = _Renaming({} if old in _SCORES else {old: new})
     for response in study.responses:
         if response.name == old:
-            names.update({old + end: new + end for end in _endings(response) if old + end not in study.all_columns})
+            names.update({old + end: new + end for end in _endings(response)})
     return [selection.changed(by=names[selection.by]) for selection in study.selections]
 
 

@@ -16,7 +16,7 @@ from svemlab.engine.study.factors import Factor
 from svemlab.engine.study.progress import best_by_round, forecast_checks, replicate_agreement, round_confounding
 from svemlab.engine.study.runs import Forecast, Round, Run
 from svemlab.engine.study.study import Study
-from svemlab.engine.study.value import Cell, Recipe, as_text, listed
+from svemlab.engine.study.value import Cell, Recipe, as_text, free_name, listed
 
 __all__ = [
     "Origin", "add_to_round", "best_by_round", "discard_round", "forecast_checks", "open_round", "preview_round",
@@ -61,12 +61,12 @@ def round_recipes(study: Study, number: int) -> pd.DataFrame:
     for factor in study.factors:
         cells = [run.values.get(factor.name) for run in runs]
         table[factor.name] = cells if factor.numeric else [as_text(cell) or None for cell in cells]
-    table[_free(study, "reason")] = [run.purpose for run in runs]
+    table[free_name("reason", table)] = [run.purpose for run in runs]
     for response in study.responses:
         for field, ending in _FORECAST_ENDINGS.items():
             values = [getattr(run.forecasts.get(response.name), field, None) for run in runs]
             if any(value is not None for value in values):
-                table[_free(study, response.name + ending)] = values
+                table[free_name(response.name + ending, table)] = values
     return pd.DataFrame(table)
 
 
@@ -133,8 +133,8 @@ def _with_design_blocks(study: Study, recipes: pd.DataFrame) -> tuple[Study, pd.
 
 def _run(study: Study, run_id: str, row: Mapping[str, Any], number: int) -> Run:
     planned = _settings(study, {**row, **round_level(study, number)}, run_id)
-    fields = {"id": run_id, "round": number, "values": planned, "planned": planned}
-    return Run.build({**fields, "purpose": row.get(_free(study, "reason"), ""), "forecasts": _forecasts(study, row)})
+    purpose, forecasts = as_text(_computed(study, row, "reason")), _forecasts(study, row)
+    return Run(id=run_id, round=number, values={**planned}, planned=planned, purpose=purpose, forecasts=forecasts)
 
 
 def _settings(study: Study, row: Mapping[str, Any], run_id: str) -> Recipe:
@@ -152,16 +152,15 @@ def _settings(study: Study, row: Mapping[str, Any], run_id: str) -> Recipe:
 def _forecasts(study: Study, row: Mapping[str, Any]) -> dict[str, Forecast]:
     forecasts = {}
     for response in study.responses:
-        found = {field: row.get(_free(study, response.name + end)) for field, end in _FORECAST_ENDINGS.items()}
+        found = {field: _computed(study, row, response.name + end) for field, end in _FORECAST_ENDINGS.items()}
         finite = {field: value for field, value in found.items() if value is not None and np.isfinite(value)}
         if "mean" in finite:
             forecasts[response.name] = Forecast.build(finite)
     return forecasts
 
 
-def _free(study: Study, name: str) -> str:
-    """A computed column gives way to a factor of the same name."""
-    taken = [factor.name for factor in study.factors]
-    while name in taken:
-        name += "_"
-    return name
+def _computed(study: Study, row: Mapping[str, Any], name: str) -> Any:
+    """A computed column always gives way to a factor of its name, and may have given way to any other column."""
+    if (free := free_name(name, study.headers)) in row:
+        return row[free]
+    return row.get(free_name(name, [factor.name for factor in study.factors]))
