@@ -1,5 +1,7 @@
 """Simulated lipid nanoparticles: a mixture, a choice of lipid, process settings and a block."""
 
+from math import prod
+
 import numpy as np
 import pandas as pd
 
@@ -20,7 +22,9 @@ BLANK = Study(
     ),
     mixtures=(Mixture(components=("Ionizable lipid", "Phospholipid", "Sterol", "PEG lipid"), total=100),),
     responses=(
-        Response(name="Expression", goal="max", weight=0.6, low=20, high=130, spec=Spec(lower=85), unit="% of control"),
+        Response(
+            name="Expression", goal="max", weight=0.6, low=10, high=150, spec=Spec(lower=100), unit="% of control"
+        ),
         Response(name="Diameter", goal="min", weight=0.3, low=55, high=150, spec=Spec(upper=95), unit="nm"),
         Response(name="Dispersity", goal="min", weight=0.1, low=0.05, high=0.3, spec=Spec(upper=0.2)),
     ),
@@ -38,14 +42,14 @@ def formulas(recipes: pd.DataFrame) -> dict[str, pd.Series | float]:
     """Dispersity depends on nothing: it shows what a response without signal looks like."""
     ionizable, peg, lipid = recipes["Ionizable lipid"], recipes["PEG lipid"], recipes["Lipid type"]
     second_operator = recipes["Operator"] == "B"
-    expression = (
-        14
-        + lipid.map({"IL-12": 0, "IL-27": 20, "IL-40": 7})
-        + 42 * bump(ionizable, 55, 11) * (0.55 + 0.45 * bump(peg, 1.6, 0.9))
-        + 24 * np.tanh((recipes["N/P ratio"] - 4) / 4)
-        + 20 * bump(recipes["Phospholipid"], 10, 4.5) * bump(recipes["Flow rate"], 13, 6)
-        - 3 * second_operator
+    gains = (
+        lipid.map({"IL-12": 0.68, "IL-27": 1, "IL-40": 0.78}),
+        0.35 + 0.65 * bump(ionizable, 54, 11),
+        0.68 + 0.32 * bump(peg, 1.8, 0.9),
+        0.68 + 0.32 * bump(recipes["Phospholipid"], 10, 5),
+        0.66 + 0.34 * np.tanh((recipes["N/P ratio"] - 4) / 3),
     )
+    expression = 140 * prod(gains) - 2 * second_operator
     diameter = (
         52
         + lipid.map({"IL-12": 0, "IL-27": 3, "IL-40": 9})

@@ -17,18 +17,18 @@ BLANK = Study(
         Factor(name="Stirring", kind="discrete", levels=(150, 300, 450), unit="rpm"),
     ),
     responses=(
+        Response(name="Yield", goal="max", weight=0.4, low=45, high=98, spec=Spec(lower=82), unit="%"),
         Response(
             name="Crystal size",
             transform="log",
             goal="target",
             weight=0.4,
-            low=40,
+            low=60,
             target=150,
-            high=260,
+            high=240,
             spec=Spec(lower=125, upper=175),
             unit="µm",
         ),
-        Response(name="Yield", goal="max", weight=0.4, low=50, high=98, spec=Spec(lower=85), unit="%"),
         Response(name="Impurity", goal="min", weight=0.2, low=0.1, high=2, spec=Spec(upper=0.8), unit="%"),
     ),
     test=SignalSettings(),
@@ -45,7 +45,7 @@ def formulas(recipes: pd.DataFrame) -> dict[str, pd.Series | float]:
     rate, seeds, stirring = recipes["Cooling rate"] / 0.3, recipes["Seed load"], recipes["Stirring"]
     antisolvent, cold = recipes["Antisolvent"], 1 - recipes["End temperature"] / 25
     size = 115 * rate**-0.3 * (seeds / 2) ** -0.25 * np.exp(-(stirring - 300) / 1200 - (antisolvent - 30) / 150)
-    recovered = 100 * expit(-0.3 + 1.5 * cold + 1.1 * bump(antisolvent, 38, 11) + 0.7 * cold * np.tanh(seeds / 3))
+    recovered = 42 + 54 * expit(4 * cold - 1) * (0.45 + 0.55 * bump(antisolvent, 36, 9)) * np.tanh(0.6 + seeds / 2)
     impurity = 0.2 + 0.5 * rate**0.4 * np.exp((antisolvent - 30) / 35) * (300 / stirring) ** 0.5
     return {"Crystal size": size, "Yield": recovered, "Impurity": impurity}
 
