@@ -19,7 +19,6 @@ from svemlab.engine.study import (
 from svemlab.samples.sample import Sample, bump, reading, verdict
 
 BLANK = Study(
-    seed=2,
     factors=(
         Factor(name="Oil", kind="continuous", low=10, high=30, step=0.5, unit="%"),
         Factor(name="Emulsifier", kind="continuous", low=2, high=8, step=0.1, unit="%"),
@@ -63,5 +62,6 @@ CREAM = Sample(
     "Find a cream that hydrates, is not greasy and passes the stability test.",
     blank=BLANK,
     formulas=formulas,
+    ceiling=49,
     assays={"Hydration": reading(1, sd=1.2), "Greasiness": reading(1, sd=0.25, least=0.1), "Stable": verdict},
 )

@@ -9,7 +9,6 @@ from svemlab.engine.study import Factor, Mixture, Response, Selection, SignalSet
 from svemlab.samples.sample import Sample, bump, reading
 
 BLANK = Study(
-    seed=1,
     factors=(
         Factor(name="Ionizable lipid", kind="continuous", low=30, high=60, step=0.5, unit="mol%"),
         Factor(name="Phospholipid", kind="continuous", low=5, high=25, step=0.5, unit="mol%"),
@@ -68,6 +67,7 @@ LIPID = Sample(
     "Raise expression and keep the particles small. One of the three responses is pure noise.",
     blank=BLANK,
     formulas=formulas,
+    ceiling=108,
     assays={
         "Expression": reading(1, sd=2.5),
         "Diameter": reading(1, relative=0.025, least=1),

@@ -8,7 +8,6 @@ from svemlab.engine.study import Factor, Response, Selection, SignalSettings, Sp
 from svemlab.samples.sample import Sample, bump, reading
 
 BLANK = Study(
-    seed=1,
     factors=(
         Factor(name="Cooling rate", kind="continuous", low=0.05, high=2, step=0.01, scale="log", unit="K/min"),
         Factor(name="End temperature", kind="continuous", low=0, high=25, step=1, unit="°C"),
@@ -57,6 +56,7 @@ PROCESS = Sample(
     "Hit a crystal size of 150 µm at a high yield and with little impurity.",
     blank=BLANK,
     formulas=formulas,
+    ceiling=85,
     assays={
         "Crystal size": reading(0, relative=0.05, least=1),
         "Yield": reading(1, sd=1.2),

@@ -16,6 +16,7 @@ from svemlab.engine.study.edits import newest_round
 from svemlab.engine.study.rounds import open_round
 
 FIRST_ROUND = DesignSettings(runs=24, replicates=1)
+MOST_DRAWS = 20
 
 
 class Assay(Protocol):
@@ -48,6 +49,7 @@ class Sample:
     blank: Study
     formulas: Callable[[pd.DataFrame], Mapping[str, pd.Series | float]]
     assays: Mapping[str, Assay]
+    ceiling: float  # on the first response's true value in the first round, so that later rounds have room to gain
 
     def study(self) -> Study:
         """The study with its first round measured."""
@@ -117,9 +119,19 @@ def _waiting(study: Study) -> list[Run]:
     ]
 
 
+def _first_recipes(sample: Sample) -> pd.DataFrame:
+    """A design that hits the optimum by luck would leave nothing to show, and is drawn again."""
+    blank = sample.blank
+    region = Region(Dataset.of(blank).factors, blank.mixtures, blank.constraints)
+    for draw in range(MOST_DRAWS):
+        recipes = design(region, FIRST_ROUND, blank.seed + draw)
+        if sample.truth(recipes)[blank.responses[0].name].max() <= sample.ceiling:
+            break
+    return recipes
+
+
 @cache
 def _first_round(sample: Sample) -> Study:
     blank = sample.blank.changed(name=f"{sample.title} (simulated)", sample=sample.key)
-    region = Region(Dataset.of(blank).factors, blank.mixtures, blank.constraints)
-    planned = open_round(blank, design(region, FIRST_ROUND, blank.seed), "design")
+    planned = open_round(blank, _first_recipes(sample), "design")
     return sample.measure(planned.changed(rounds=[entry.changed(opened="") for entry in planned.rounds]))
