@@ -3,6 +3,7 @@
 import io
 import zipfile
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -40,14 +41,21 @@ class Archive:
         parser.EndElementHandler = collector.end
         parser.CharacterDataHandler = collector.data
         parser.StartDoctypeDeclHandler = _refuse_doctype
-        with self._zip.open(self._entries[part.lower()]) as stream:
-            while chunk := stream.read(_CHUNK):
-                self._spend(chunk)
-                parser.Parse(chunk, False)
-                refuse_above(stream.tell() - parser.CurrentByteIndex, limits.MEGABYTE, "bytes in one tag")
-                yield from collector.take()
+        for chunk in self._chunks(part):  # counting is far quicker than parsing, so too much is refused at once
+            self._spend(chunk)
+        fed = 0
+        for chunk in self._chunks(part):
+            parser.Parse(chunk, False)
+            fed += len(chunk)
+            refuse_above(fed - parser.CurrentByteIndex, limits.MEGABYTE, "bytes in one tag")
+            yield from collector.take()
         parser.Parse(b"", True)
         yield from collector.take()
+
+    def _chunks(self, part: str) -> Iterator[bytes]:
+        with self._zip.open(self._entries[part.lower()]) as stream:
+            while chunk := stream.read(_CHUNK):
+                yield chunk
 
     def _spend(self, chunk: bytes) -> None:
         self._bytes += len(chunk)
@@ -60,6 +68,7 @@ def _refuse_doctype(*_: object) -> None:
     raise InputError("It holds XML that no spreadsheet program writes. Save it again as xlsx or CSV.")
 
 
+@lru_cache(maxsize=256)
 def _local(name: str) -> str:
     return name.rpartition(":")[2]
 

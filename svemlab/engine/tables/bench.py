@@ -9,6 +9,7 @@ import pandas as pd
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.study import Factor, Response, Study, as_text, fold
+from svemlab.engine.study.edits import newest_round, next_ids
 
 RUN_ORDER, WHY_PICKED, NOTES = "Run order", "Why picked", "Notes"
 _OURS = " (SVEM Lab)"  # follows a header of ours that the user has taken
@@ -59,10 +60,7 @@ def _free(header: str, taken: set[str]) -> str:
 def _ids(study: Study, recipes: pd.DataFrame) -> pd.Series:
     if study.id_column in recipes:
         return recipes[study.id_column]
-    number = max([0, *(run.round for run in study.runs)]) + 1
-    used = {fold(run.id) for run in study.runs}
-    ids = (f"R{number}-{count:02}" for count in range(1, len(recipes) + len(used) + 1))
-    return pd.Series([run_id for run_id in ids if fold(run_id) not in used][: len(recipes)], dtype="str")
+    return pd.Series(next_ids(study, newest_round(study) + 1, len(recipes)), dtype="str")
 
 
 def _setting_header(study: Study, factor: Factor) -> str:

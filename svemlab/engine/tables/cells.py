@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from svemlab.engine.study import Cell, as_text
+from svemlab.engine.study import Cell
 from svemlab.engine.tables.grid import Raw, tidy
 
 _SIGNS = str.maketrans("−–—‐‑‒﹣－＋％．，’ʼ\u2009\u202f\u2007\xa0０１２３４５６７８９", "--------+%.,''    0123456789")
@@ -18,12 +18,16 @@ def _notation(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _WITH_POINT, _WITH_COMMA = _notation(".", ","), _notation(",", ".")
-_PLAIN = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})", re.ASCII)
+_PLAIN = re.compile(r"-?\d{1,20}\.(?:\d\d?|\d{4,20})", re.ASCII)
 _MISSING = re.compile(
     r"n\. ?[ad]\.?|n/[ad]|k\. ?a\.|#[\w/ ¡¿]{2,14}[!?]|#n/[abd]|#nv|#na|#{3,}|err:\d+|<na>", re.IGNORECASE
 )
-_NO_NUMBER = re.compile(r"na|nd|nan|null|n\.?m\.?|missing|not (measured|determined|tested)|[-−–—]+|[.*?/•]", re.I)
-_QUALIFIED = re.compile(r"(?:[<>≤≥~≈]=?|ca\.|approx\.) ?(?:[-−]?[\d.,]+ ?%?|LO[DQ])", re.IGNORECASE)
+_NO_NUMBER = re.compile(r"na|nd|nan|null|n\.m\.?|missing|not (measured|determined|tested)|[-−–—]+|[.*?/•]", re.I)
+_QUALIFIED = re.compile(
+    r"(?:[<>≤≥~≈]=?|ca\.|approx\.) ?(?:[-−]?[\d.,]+ ?%?|LO[DQ])|\(\d[\d.,]*\)"
+    r"|[-−]?\d[\d.,]*(?:[-*?]| ?(?:±|\+/-) ?[\d.,]+ ?%?)",
+    re.IGNORECASE,
+)
 FORMULA_START = r"\s*[=+\-@＝＋－＠]"
 _GUARDED = re.compile(rf"'+{FORMULA_START}")
 
@@ -77,7 +81,9 @@ def is_placeholder(cell: Raw) -> bool:
 
 def is_quantity(cell: Raw) -> bool:
     """A number, or a stand-in for one such as `<0.05`."""
-    return readings(cell).value is not None or _QUALIFIED.fullmatch(as_text(cell)) is not None
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+        return True
+    return readings(cell).value is not None or _QUALIFIED.fullmatch(cell) is not None
 
 
 def is_word(cell: Raw) -> bool:

@@ -39,7 +39,7 @@ class Column:
     def is_code(self) -> bool:
         """Whether it holds IDs whose spelling matters, such as `007` or `1E5`."""
         if names_identifier(self.name) or names_block(self.name):
-            return bool(self.others) or any(self.spelled_otherwise(row) for row in self.numbers)
+            return bool(self.others) or any(self._spelled_otherwise(row) for row in self.numbers)
         texts = [as_text(self.cells[row]) for row in self.numbers]
         return all(text.isalnum() for text in texts) and any(_CODE.fullmatch(text) for text in texts)
 
@@ -58,8 +58,8 @@ class Column:
                 found.add("." if reading.comma is None else ",")
         return found
 
-    def spelled_otherwise(self, row: int) -> bool:
-        return as_text(self.numbers[row].value) != as_text(self.cells[row])
+    def _spelled_otherwise(self, row: int) -> bool:
+        return as_text(self.numbers[row].value) != as_text(self.cells[row]).removesuffix(".0")
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,8 @@ _NOT_WESTERN = re.compile(
     r"|[^\W\d][³¼½¾„”“£«»‰…•][a-z]|[À-ÿ]{3}|[ÂÃÎ][^\x00-\x7f]|â€|[a-z][À-Ü]"
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_MOST_CONTROL_SHARE = 0.03  # a tenth of random bytes are control characters
 _SAMPLE = 100_000
 
 
@@ -44,10 +46,13 @@ def decode(content: bytes, options: ReadOptions) -> tuple[str, list[Finding]]:
     text = _decoded(content, encoding or "utf-8")
     if text is None and encoding:
         raise InputError(f"It is not {encoding} text. Choose another encoding, or save it as CSV UTF-8.")
-    if _CONTROL.search((content.decode("latin-1") if text is None else text).rstrip("\x00")):
+    head = (content.decode("latin-1") if text is None else text).rstrip("\x00")[:_SAMPLE]
+    if len(_CONTROL.findall(head)) > _MOST_CONTROL_SHARE * len(head):
         raise InputError("It is neither text nor a workbook that can be read. Save the table as xlsx or CSV.")
     if text is not None:
         return text.rstrip("\x00\x1a"), []
+    if mended := _mended_utf8(content):
+        return mended
     western = _decoded(content, "cp1252")
     if western is None or _NOT_WESTERN.search(western):
         raise _which_code_page(content, options)
@@ -74,6 +79,18 @@ def _decoded(content: bytes, encoding: str) -> str | None:
         raise InputError(f"There is no encoding called “{encoding}”. Try utf-8, utf-16 or cp1252.") from None
     except ValueError:
         return None
+
+
+def _mended_utf8(content: bytes) -> tuple[str, list[Finding]] | None:
+    """UTF-8 into which a few Western European letters were pasted."""
+    text = content.decode("utf-8-sig", "surrogateescape")
+    strays = len(text) - len(_STRAY_BYTE.sub("", text))
+    accented = len(text) - len(text.encode("ascii", "ignore"))
+    if accented < 3 * strays or re.search("[\udc80-\udcff]{2}", text) or not (first := _STRAY_BYTE.search(text)):
+        return None
+    mended = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+    line = text.count("\n", 0, first.start()) + 1
+    return mended, [doubted(f"The file mixes two encodings. Check the {quoted(mended[first.start()])} here.", line)]
 
 
 def _example(text: str) -> str:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import groupby
+from unicodedata import normalize
 
 from svemlab.engine.study import Finding
 from svemlab.engine.tables import limits
@@ -11,7 +13,9 @@ from svemlab.engine.tables.limits import refuse_above
 Raw = float | str
 Row = dict[int, Raw]
 
-_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]"
+)
 
 
 class Percent(float):
@@ -65,10 +69,16 @@ class Sheet:
 
 
 def tidy(text: str) -> str:
-    """Without outer spaces and invisible characters, and with one kind of line end."""
-    if text.isprintable():
-        return text.strip()
-    return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\xa0", " ").strip()
+    """Without outer spaces and invisible characters, and with one kind of line end and of accent."""
+    if not text.isprintable():
+        text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\xa0", " ")
+    return normalize("NFC", text).strip()
+
+
+def stretches(positions: list[int]) -> list[list[int]]:
+    """Sorted positions in groups of neighbours."""
+    groups = groupby(enumerate(positions), lambda pair: pair[1] - pair[0])
+    return [[position for _, position in group] for _, group in groups]
 
 
 def letters(column: int) -> str:

@@ -2,16 +2,19 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from svemlab.engine.study import Finding, as_text, fold
 from svemlab.engine.tables.cells import is_word, unguarded
-from svemlab.engine.tables.grid import Row, letters
+from svemlab.engine.tables.grid import Raw, Row, letters
 from svemlab.engine.tables.names import distinct
 from svemlab.engine.tables.table import changed, doubted, quoted
 
 _SIMPLE_UNIT = (
-    r"(?:[pnuμmcdkMG]?(?:g|[lL]|m|M|mol|s|Pa|V|W|J|N|Hz|S|Da|bar|U|eq)|h|hrs?|hours?|min|minutes?|secs?|d|days?"
+    r"(?:(?i:percent|celsius|kelvin|degrees?|microns?"
+    r"|(?:kilo|centi|milli|micro|nano)?(?:gram|lit[er]{2}|met[er]{2}|poise)s?)|"
+    r"[pnuμmcdkMG]?(?:g|[lL]|m|M|mol|s|Pa|V|W|J|N|Hz|S|Da|bar|U|eq)|h|hrs?|hours?|min|minutes?|secs?|d|days?"
     r"|°\s?[CF]?|[oº]C|deg\.? ?[CF]?|C|K|rpm|RPM|pp[mb]|phr|psi|cP|cSt|equiv\.?|eq\.|a\.?u\.?|AU|R[LF]U|IU|CFU|mPas"
     r"|[wv]|wt|vol|in|lb|kcal|ratio|parts?|fraction|units?|USD|EUR|[$€£‰Å])(?:\^?[-−]?[123])?"
 )
@@ -31,14 +34,28 @@ class Header:
     findings: list[Finding]
 
 
-def label(cell: float | str) -> str:
+def label(cell: Raw) -> str:
     return " ".join(unguarded(as_text(cell)).split())
+
+
+def preview(row: Mapping[int, Raw]) -> str:
+    return quoted(", ".join(map(label, row.values())))
+
+
+def shape(cell: Raw) -> str:
+    """What the IDs or the levels of one column have in common: R1-07 and R2-12 are both r0-0."""
+    return re.sub(r"\d+", "0", fold(label(cell)))
+
+
+def is_dashes(row: Row) -> bool:
+    """A units row for columns that have none, or a rule under the header."""
+    return len(row) > 1 and all(not label(cell).strip("-–—=:") for cell in row.values())
 
 
 def is_units_row(row: Row) -> bool:
     texts = [label(cell) for cell in row.values() if is_word(cell) and fold(label(cell)) not in ("unit", "units")]
     units = sum(len(text) < 40 and _UNIT.fullmatch(text.translate(_SPELLING)) is not None for text in texts)
-    return units > 0 and 2 * units >= len(texts)
+    return is_dashes(row) or (units > 0 and 2 * units >= len(texts))
 
 
 def read_header(rows: dict[int, Row]) -> Header:
@@ -51,8 +68,13 @@ def read_header(rows: dict[int, Row]) -> Header:
         findings.append(changed(f"Row {last} was read as the units.", last))
     names = _labels(rows[numbers[-1]])
     if len(numbers) > 1:
-        names = _combined(_labels(rows[numbers[-2]]), names)
-        findings.append(changed(f"Rows {numbers[-2]} and {numbers[-1]} were read as one header.", numbers[-2]))
+        top, upper = numbers[-2], _labels(rows[numbers[-2]])
+        message = f"Rows {top} and {numbers[-1]} were read as one header."
+        if _complete(upper, names):
+            findings.append(doubted(f"{message} If row {numbers[-1]} is a run, choose row {top} as the header.", top))
+        else:
+            findings.append(changed(message, top))
+        names = _combined(upper, names)
     return Header(numbers[-1], names, {column: unit for column, unit in units.items() if unit}, findings)
 
 
@@ -60,8 +82,13 @@ def _labels(row: Row) -> dict[int, str]:
     return {column: label(cell) for column, cell in row.items()}
 
 
+def _complete(upper: dict[int, str], lower: dict[int, str]) -> bool:
+    """Whether the upper row would do as the header on its own, and the lower one starts as a run would."""
+    return upper.keys() >= lower.keys() and min(upper) in lower and len(set(map(shape, upper.values()))) == len(upper)
+
+
 def _unit(text: str) -> str:
-    if fold(text) in ("unit", "units"):
+    if fold(text).strip("-–—=:[]()") in ("unit", "units", ""):
         return ""
     return text[1:-1].strip() if text[0] + text[-1] in ("()", "[]") else text
 

@@ -2,15 +2,15 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 from statistics import median
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.study import Finding, fold, listed
 from svemlab.engine.tables.cells import is_quantity, is_word
-from svemlab.engine.tables.grid import Grid, Row, letters
-from svemlab.engine.tables.header import Header, is_units_row, label, read_header
-from svemlab.engine.tables.table import AmbiguousFile, ReadOptions, changed, doubted, quoted
+from svemlab.engine.tables.grid import Grid, Row, letters, stretches
+from svemlab.engine.tables.header import Header, is_dashes, is_units_row, label, preview, read_header, shape
+from svemlab.engine.tables.table import AmbiguousFile, ReadOptions, changed, doubted
 
 _LOOK_AHEAD = 6
 _MOST_CHOICES = 12
@@ -21,8 +21,12 @@ class NoTable(InputError):
     """The sheet holds nothing that has a header and a row under it."""
 
 
-class NoHeader(AmbiguousFile):
-    """The first row holds numbers, which may or may not be the names of the columns."""
+class UnclearLayout(AmbiguousFile):
+    """The sheet is not one plain table, so the runs may as well be on another."""
+
+
+class NoHeader(UnclearLayout):
+    """The first row looks like a run, though it may hold the names of the columns."""
 
 
 @dataclass(frozen=True)
@@ -60,11 +64,10 @@ class _Rows:
         below = range(at + 1, min(at + 1 + _LOOK_AHEAD, len(self)))
         own = self.words(at)
         found = {column for column in own if any(column in self.quantities[other] for other in below)}
-        runs = [other for other in below if found & self.quantities[other]]
-        if any(
-            self.cells[other].get(column) == self.cells[at][column] for column in own.keys() - found for other in runs
-        ):
-            return []
+        runs = [self.cells[other] for other in below if found & self.quantities[other]]
+        for column in own.keys() - found:
+            if shape(own[column]) in (shape(run[column]) for run in runs if column in run):
+                return []
         return [own[column] for column in found]
 
     def starts_table(self, at: int) -> bool:
@@ -97,7 +100,7 @@ def _layout(rows: _Rows, options: ReadOptions) -> Layout:
         number = rows.numbers[at]
         if _repeats(rows, at, head_words):
             findings.append(changed(f"Row {number} repeats the header; the rows under it join those above.", number))
-        elif not rows.starts_table(at):
+        elif not rows.starts_table(at) or (options.join and _wordy_run(rows, at, header)):
             if not others:
                 body[number] = rows.cells[at]
         elif (options.join and _aligned(rows.words(at), header)) or _translated(rows.words(at), header):
@@ -142,21 +145,24 @@ def _first_header(rows: _Rows, options: ReadOptions) -> int:
     numeric = 0
     for at in wide:
         count = len(rows.quantities[at])
-        if len(rows.captions(at)) > count or (not count and not numeric and not _numbers_follow(rows, at)):
+        if len(rows.captions(at)) > count:
             return at
-        numeric += 2 * count > len(rows.cells[at])
+        run = 2 * count > len(rows.cells[at]) or _numbered_like_next(rows, at)
+        if not (run or count or numeric or _numbers_follow(rows, at)):
+            return at
+        numeric += run
         if numeric > 1:
             break
     first = wide[0]
-    if not rows.quantities[first]:
+    if not rows.quantities[first] and not _numbered_like_next(rows, first):
         return first
     if first and _names_columns(rows, first - 1):
         return first - 1
     number = rows.numbers[first]
     raise NoHeader(
-        f"No header was found: row {number} ({_preview(rows.cells[first])}) holds numbers. "
+        f"No header was found: row {number} ({preview(rows.cells[first])}) looks like a run. "
         "Add a row of column names above it, or choose the header row.",
-        f"Row {number} holds numbers. Is it the header? If not, add a row of column names above it.",
+        f"Row {number} looks like a run. Is it the header? If not, add a row of column names above it.",
         {f"Row {number} is the header": replace(options, header_row=number)},
     )
 
@@ -165,15 +171,23 @@ def _numbers_follow(rows: _Rows, at: int) -> bool:
     return any(rows.quantities[at + 1 : at + 1 + _LOOK_AHEAD])
 
 
+def _numbered_like_next(rows: _Rows, at: int) -> bool:
+    """Whether a row starts with an ID like that of the next: R2-01 over R2-02."""
+    starts = [shape(row[min(row)]) for row in rows.cells[at : at + 2]]
+    return len(starts) == 2 and starts[0] == starts[1] and "0" in starts[0]
+
+
 def _names_columns(rows: _Rows, at: int) -> bool:
     return len(rows.cells[at]) > 1 and not rows.quantities[at]
 
 
 def _continues(rows: _Rows, at: int) -> bool:
     """Whether the row under a header row is more of the header."""
-    if at >= len(rows) - 1 or not (captions := rows.captions(at)):
+    if at >= len(rows) - 1 or rows.quantities[at]:
         return False
-    if rows.quantities[at]:
+    if is_dashes(rows.cells[at]):
+        return any(rows.quantities[at + 1] & rows.cells[at].keys())
+    if not (captions := rows.captions(at)):
         return False
     return is_units_row(rows.cells[at]) or (len(captions) > 1 and len(set(rows.words(at).values())) > 1)
 
@@ -194,7 +208,7 @@ def _above(rows: _Rows, first: int) -> list[Finding]:
     top, bottom = rows.numbers[0], rows.numbers[first - 1]
     span = f"Row {top} is" if top == bottom else f"Rows {top} to {bottom} are"
     note = doubted if any(rows.wide(at) and rows.quantities[at] for at in range(first)) else changed
-    return [note(f"{span} above the header and left out: {_preview(rows.cells[0])}.", top)]
+    return [note(f"{span} above the header and left out: {preview(rows.cells[0])}.", top)]
 
 
 def _repeats(rows: _Rows, at: int, head: list[dict[int, str]]) -> bool:
@@ -205,6 +219,11 @@ def _repeats(rows: _Rows, at: int, head: list[dict[int, str]]) -> bool:
         own.items() <= other.items() and 2 * len(own) > len(other) and len(rows.cells[at]) < 2 * len(own)
         for other in head
     )
+
+
+def _wordy_run(rows: _Rows, at: int, header: Header) -> bool:
+    """Whether a row that looks like a header may be a run with words for results."""
+    return not rows.after_gap(at) and set(rows.words(at).values()).isdisjoint(map(fold, header.names.values()))
 
 
 def _aligned(own: dict[int, str], header: Header) -> bool:
@@ -224,17 +243,13 @@ def _non_latin(text: str) -> bool:
     return re.search(r"[\u0370-\u1cff\u2e80-\ud7ff]{2}", text) is not None
 
 
-def _preview(row: Row | dict[int, str]) -> str:
-    return quoted(", ".join(label(cell) for cell in row.values()))
-
-
-def _which_table(rows: _Rows, header: Header, others: list[int], options: ReadOptions) -> AmbiguousFile:
-    heads = {header.row: _preview(header.names)}
-    heads |= {rows.numbers[at]: _preview(rows.cells[at]) for at in others[:_MOST_CHOICES]}
+def _which_table(rows: _Rows, header: Header, others: list[int], options: ReadOptions) -> UnclearLayout:
+    heads = {header.row: preview(header.names)}
+    heads |= {rows.numbers[at]: preview(rows.cells[at]) for at in others[:_MOST_CHOICES]}
     choices = {f"The table at row {row}: {names}": replace(options, header_row=row) for row, names in heads.items()}
     if all(_aligned(rows.words(at), header) for at in others):
         choices["They are one table, with the same columns throughout"] = replace(options, join=True)
-    return AmbiguousFile(
+    return UnclearLayout(
         f"It holds several tables, with different headers in rows {listed(map(str, heads))}. "
         "Choose the header row of one, or give them all the same header.",
         "This sheet holds several tables. Which one has the runs?",
@@ -245,7 +260,7 @@ def _which_table(rows: _Rows, header: Header, others: list[int], options: ReadOp
 def _side_by_side(layout: Layout) -> list[list[int]]:
     """The columns of each table. An empty column is a mere spacer unless what follows it stands on its own."""
     used = sorted(set(layout.header.names).union(*layout.body.values()))
-    groups = [[column for _, column in run] for _, run in groupby(enumerate(used), lambda pair: pair[1] - pair[0])]
+    groups = stretches(used)
     blocks = groups[:1]
     for group in groups[1:]:
         if _stands_alone(layout, blocks[-1], group):
@@ -273,15 +288,15 @@ def _only_block(grid: Grid, blocks: list[list[int]], options: ReadOptions) -> La
     return replace(layout, findings=[note, *layout.findings])
 
 
-def _which_block(header: Header, blocks: list[list[int]], options: ReadOptions) -> AmbiguousFile:
+def _which_block(header: Header, blocks: list[list[int]], options: ReadOptions) -> UnclearLayout:
     spans = {f"{letters(block[0])} to {letters(block[-1])}": block for block in blocks[:_MOST_CHOICES]}
     choices = {
-        f"The table in columns {span}: {_preview({c: header.names[c] for c in block if c in header.names})}": replace(
+        f"The table in columns {span}: {preview({c: header.names[c] for c in block if c in header.names})}": replace(
             options, first_column=block[0]
         )
         for span, block in spans.items()
     }
-    return AmbiguousFile(
+    return UnclearLayout(
         f"It holds several tables side by side, in columns {listed(spans)}. Put the runs on a sheet of their own.",
         "This sheet holds several tables side by side. Which one has the runs?",
         {**choices, "They are one table, with a run in each row": replace(options, join=True)},

@@ -16,6 +16,8 @@ _WIDEST_ROUNDING = 0.015  # of the total
 
 def find_mixtures(numbers: pd.DataFrame) -> list[Mixture]:
     """`numbers` has the columns that vary. A blank counts as none of that component."""
+    if numbers.shape[1] < 2:
+        return []
     rows = numbers.dropna(how="all")
     rows = rows.iloc[:: max(1, len(rows) // _MOST_ROWS)]
     usable = (rows.min() >= 0) & (rows.max() < 1e50) & (rows.nunique() > 1)

@@ -12,7 +12,7 @@ _IDENTIFIER = re.compile(
 )
 _BLOCK = re.compile(
     r"(?:(?:run|test|prep|assay) )?(?:operator|analyst|technician|day|date|week|batch|lot|round|block|plate|shift"
-    rf"|session|bediener|datum|charge)s?{_NUMBERED}"
+    rf"|session|bediener|datum)s?{_NUMBERED}"
 )
 
 

@@ -68,6 +68,8 @@ def _put_rows(grid: Grid, top: int, row: Element) -> int:
 
 def _value(cell: Element) -> Raw:
     kind = cell.get("value-type")
+    if kind == "float" and (text := cell.findtext("p")) in ("TRUE", "FALSE"):
+        return text
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib["value"])
         if not math.isfinite(number * 100):

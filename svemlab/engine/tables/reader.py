@@ -14,9 +14,10 @@ from svemlab.engine.tables.delimited import read_text
 from svemlab.engine.tables.encoding import decode
 from svemlab.engine.tables.grid import Grid, Sheet, letters
 from svemlab.engine.tables.header import column_names
-from svemlab.engine.tables.layout import NoHeader, NoTable, find_table
+from svemlab.engine.tables.layout import NoHeader, NoTable, UnclearLayout, find_table
 from svemlab.engine.tables.limits import refuse_above
 from svemlab.engine.tables.table import AmbiguousFile, ReadOptions, Table, changed, doubted, quoted
+from svemlab.engine.tables.workbook_writer import SHEET_NAMES
 
 FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods")
 _MOST_FINDINGS = 500
@@ -77,7 +78,7 @@ def _from_workbook(sheets: list[Sheet], name: str, options: ReadOptions) -> Tabl
     if options.sheet is not None:
         return replace(_from_sheet(_sheet_called(sheets, options.sheet), name, options), sheets=names)
     table = _first_table([sheet for sheet in sheets if not sheet.hidden] or sheets, name, options)
-    others = [quoted(other) for other in names if other != table.sheet]
+    others = [quoted(other) for other in names if other != table.sheet and (table.sheet, other) != SHEET_NAMES]
     notes = [doubted(f"The sheet {quoted(table.sheet or '')} was read, and not {listed(others)}.")] if others else []
     return replace(table, sheets=names, findings=(*notes, *table.findings))
 
@@ -98,11 +99,9 @@ def _first_table(sheets: list[Sheet], name: str, options: ReadOptions) -> Table:
         except NoTable as error:
             outcomes.append(error)
         except AmbiguousFile as error:
-            others = {f"The sheet {quoted(s.name)}": replace(options, sheet=s.name) for s in sheets if s is not sheet}
-            error.choices = {text: replace(choice, sheet=sheet.name) for text, choice in error.choices.items()}
+            error.choices = _with_sheets(error, sheet, sheets, options)
             if not isinstance(error, NoHeader):
                 raise
-            error.choices |= others
             outcomes.append(error)
         else:
             if _has_numbers(table):
@@ -112,6 +111,14 @@ def _first_table(sheets: list[Sheet], name: str, options: ReadOptions) -> Table:
     if isinstance(best, InputError):
         raise best
     return best
+
+
+def _with_sheets(
+    error: AmbiguousFile, sheet: Sheet, sheets: list[Sheet], options: ReadOptions
+) -> dict[str, ReadOptions]:
+    here = {answer: replace(choice, sheet=sheet.name) for answer, choice in error.choices.items()}
+    others = [other.name for other in sheets if other is not sheet and isinstance(error, UnclearLayout)]
+    return here | {f"The sheet {quoted(other)} instead": replace(options, sheet=other) for other in others}
 
 
 def _has_numbers(table: Table) -> bool:

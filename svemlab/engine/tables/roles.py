@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from typing import Literal
 
 import numpy as np
@@ -40,6 +41,7 @@ _SET = _any_word(
     "[xz]|factor|temp|temperature|time|ph|ratio|speed|rpm|pressure|flow rate|feed|loading|dose|conc|concentration"
     "|amount|equiv|eq|equivalents|volume|duration|ionic strength|(?:batch|mesh|nozzle|bead) size"
 )
+_SUBTOTAL = _any_word("total|subtotal|sum")
 _REMARKS = _any_word("notes?|comments?|remarks?|observations?|description|bemerkung(?:en)?|kommentar|commentaires?")
 _BOOKKEEPING = re.compile(
     r"(?:std|standard|run|selection|random) (?:order|sequence)|order|sequence|center pt|(?:pt|point|space) type"
@@ -104,7 +106,8 @@ def guess_study(table: Table, name: str) -> Study:
     columns = [column for column in columns if column.levels > 1 and not is_helper_name(column.name)]
     blocks = [column for column in columns if _is_block(column)]
     candidates = [column for column in columns if _is_variable(column)]
-    mixtures = find_mixtures(_possible_components(candidates))
+    parts = [column for column in candidates if not column.says(_SUBTOTAL)]
+    mixtures = find_mixtures(_possible_components(parts)) or find_mixtures(_possible_components(candidates))
     components = {name for mixture in mixtures for name in mixture.components}
     results = _results(candidates, components)
     settings = [c for c in candidates if c.name in components or not (c.name in results or c.sparse)]
@@ -157,8 +160,12 @@ def _results(columns: list[_Column], components: set[str]) -> set[str]:
 
 
 def _first_result(columns: list[_Column], components: set[str], named: set[str]) -> int:
+    leading = {column.name for column in takewhile(lambda column: column.pass_fail, columns)}
+
     def designed(column: _Column) -> bool:
-        return column.name in components or (not column.pass_fail and (column.few_valued or not column.numeric))
+        if column.pass_fail:
+            return column.name in components | leading
+        return column.name in components or column.few_valued or not column.numeric
 
     first_named = next((at for at, column in enumerate(columns) if at and column.name in named), len(columns))
     end = min(first_named, len(columns) - 1)

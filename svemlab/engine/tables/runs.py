@@ -14,7 +14,7 @@ from svemlab.engine.tables.names import distinct, names_block, names_identifier
 from svemlab.engine.tables.table import Table, changed, doubted, quoted
 
 Variable = TypeVar("Variable", Factor, Response)
-_BRACKETED = re.compile(r"\s*(?:\((.+)\)|\[(.+)\])")
+_BRACKETED = re.compile(r"[(（](.+)[)）]|\[(.+)\]")
 
 
 def match_columns(table: Table, names: Sequence[str]) -> Table:
@@ -45,7 +45,7 @@ def _unit_after(name: str, header: str) -> str | None:
         return None
     if level_key(header) == level_key(name):
         return ""
-    for opening in re.finditer(r"[(\[]", header):
+    for opening in re.finditer(r"[(（\[]", header):
         unit = _BRACKETED.fullmatch(header, opening.start())
         if unit and fold(header[: opening.start()]) == fold(name):
             return (unit[1] or unit[2]).strip()

@@ -18,8 +18,9 @@ from svemlab.engine.study import Factor, Forbidden, Linear, Ratio, Response, Stu
 from svemlab.engine.tables.bench import NOTES, is_sheet_column
 from svemlab.engine.tables.cells import FORMULA_START
 
-_CELL = {"border": 1, "border_color": "#B8C0C8", "valign": "vcenter"}
-_HEADER = {**_CELL, "bold": True, "text_wrap": True, "align": "center", "bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
+SHEET_NAMES = ("Runs", "Study")
+_CELL = {"border": 1, "border_color": "#B8C0C8", "align": "center", "valign": "vcenter"}
+_HEADER = {**_CELL, "bold": True, "text_wrap": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
 _TO_FILL = {"bg_color": "#FFF8DC"}
 _TO_READ = {"font_color": "#505A64"}
 _LOOKS_GUARDED = re.compile(rf"'+{FORMULA_START}")
@@ -38,7 +39,7 @@ def to_workbook(study: Study, sheet: pd.DataFrame) -> bytes:
 
 
 def _write_runs(book: Any, study: Study, sheet: pd.DataFrame) -> None:
-    page = book.add_worksheet("Runs")
+    page = book.add_worksheet(SHEET_NAMES[0])
     style = cache(lambda items: book.add_format(dict(items)))
     widths, lines = [], np.ones(len(sheet) + 1)
     for at, (name, column) in enumerate(sheet.items()):
@@ -134,7 +135,7 @@ def _is_simulated(study: Study) -> bool:
 
 
 def _write_record(book: Any, study: Study) -> None:
-    page = book.add_worksheet("Study")
+    page = book.add_worksheet(SHEET_NAMES[1])
     key, value = (book.add_format({"bold": bold, "text_wrap": True, "valign": "top"}) for bold in (True, False))
     page.set_column(0, 0, 30)
     page.set_column(1, 1, 90)
