@@ -11,6 +11,10 @@ EMPTY = {
         ([number("A", 0.6, 1), number("B", 0.01, 1), number("C", 0.5, 1)], [("ABC", 1)]),
         "A is at least 0.6; C is at least 0.5; A, B and C add up to 1",
     ),
+    "many alike": (
+        ([number(name, 0.4, 1) for name in "ABC"], [("ABC", 1)]),
+        "each of A, B and C is at least 0.4; A, B and C add up to 1",
+    ),
     "by a hair": (
         ([number("A", 0, 0.5), number("B", 0, 0.499999999)], [("AB", 1)]),
         "A is at most 0.5; B is at most 0.499999999; A and B add up to 1",

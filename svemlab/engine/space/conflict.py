@@ -1,13 +1,13 @@
 """Why a region is empty: limits that cannot all hold, none of which can be left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.space.limits import Ban, Levels, Limit, Step, Sum
 from svemlab.engine.space.polytope import Polytope
 from svemlab.engine.space.solver import UndecidedError, solve
-from svemlab.engine.study import Factor
+from svemlab.engine.study import Factor, listed
 
 
 def refusal(factors: Sequence[Factor], limits: Sequence[Limit]) -> InputError:
@@ -17,8 +17,21 @@ def refusal(factors: Sequence[Factor], limits: Sequence[Limit]) -> InputError:
         remedies.append("choose a finer step")
     if any(isinstance(limit, Levels) for limit in culprits):
         remedies.append("add a level")
-    texts = "; ".join(limit.text for limit in culprits)
+    texts = "; ".join(_wording(culprits))
     return InputError(f"No recipe can meet all of these limits at once: {texts}. {', or '.join(remedies)}.")
+
+
+def _wording(limits: Sequence[Limit]) -> Iterator[str]:
+    """Three or more factors with the same limit share a phrase."""
+    alike: dict[str, list[Limit]] = {}
+    for limit in limits:
+        key = limit.text.removeprefix(limit.names[0]) if len(limit.names) == 1 else limit.text
+        alike.setdefault(key, []).append(limit)
+    for words, group in alike.items():
+        if len(group) >= 3 and words.startswith(" "):
+            yield f"each of {listed(limit.names[0] for limit in group)}{words}"
+        else:
+            yield from (limit.text for limit in group)
 
 
 def _smallest_conflict(factors: Sequence[Factor], limits: Sequence[Limit]) -> list[Limit]:

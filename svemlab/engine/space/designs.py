@@ -41,7 +41,7 @@ def design(
     total = settings.runs or suggest_runs(region)
     pool = region.sample(_POOL, rng)
     pool = pool.iloc[rng.permutation(len(pool))]
-    given = _benchmark_row(region, benchmark) if benchmark else pool[:0]
+    given = benchmark_row(region, benchmark) if benchmark else pool[:0]
     room = total - len(given)
     if settings.replicates and settings.replicates >= room:
         what = "replicates and the benchmark" if len(given) else "replicates"
@@ -50,7 +50,7 @@ def design(
         )
     names = [factor.name for factor in region.searched]
     made = pd.concat([given[names], *([] if existing is None else [existing[names].dropna()])])
-    fresh = _chosen(region, pool, made, min(room - settings.replicates, len(pool)))
+    fresh = spread_among(region, pool, made, min(room - settings.replicates, len(pool)))
     repeats = _repeats(region, fresh, room - len(fresh))
     runs = pd.concat([fresh, repeats, given], ignore_index=True)
     reasons = np.repeat([FILLS, REPLICATE, BENCHMARK], [len(fresh), len(repeats), len(given)])
@@ -59,7 +59,7 @@ def design(
     return runs.iloc[np.lexsort((rng.random(total), *reversed(blocks)))].reset_index(drop=True)
 
 
-def _benchmark_row(region: Region, benchmark: Recipe) -> pd.DataFrame:
+def benchmark_row(region: Region, benchmark: Recipe) -> pd.DataFrame:
     if missing := [factor.name for factor in region.searched if benchmark.get(factor.name) in (None, "")]:
         raise InputError(f"The benchmark has no value for {listed(missing)}. Complete it, or leave it out.")
     return pd.DataFrame(
@@ -74,7 +74,7 @@ def _typed(factor: Factor, value: float | str) -> float | str:
     return as_text(value) if position < 0 else (factor.levels or ())[position]
 
 
-def _chosen(region: Region, pool: pd.DataFrame, made: pd.DataFrame, count: int) -> pd.DataFrame:
+def spread_among(region: Region, pool: pd.DataFrame, made: pd.DataFrame, count: int) -> pd.DataFrame:
     if count in (0, len(pool)):
         return pool[:count]
     both = pd.concat([made, pool[made.columns]], ignore_index=True)
@@ -104,7 +104,7 @@ def _repeats(region: Region, fresh: pd.DataFrame, count: int) -> pd.DataFrame:
     """No recipe is repeated twice before all have been once."""
     rounds, rest = divmod(count, max(len(fresh), 1))
     nothing = fresh[[factor.name for factor in region.searched]][:0]
-    return pd.concat([*[fresh] * rounds, _chosen(region, fresh, nothing, rest)])
+    return pd.concat([*[fresh] * rounds, spread_among(region, fresh, nothing, rest)])
 
 
 def _blocked(

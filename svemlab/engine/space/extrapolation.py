@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from svemlab.engine.space.region import Region
+from svemlab.engine.study import as_text
 
 _CELLS = 2_000_000  # distances held at once
 _PROBES = 1000
@@ -39,7 +40,9 @@ def _untried(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> np.nd
     untried = np.zeros(len(recipes), dtype=bool)
     for factor in region.searched:
         if factor.levels and (not factor.numeric or len(factor.levels) <= max(len(runs) / 2, 5)):
-            untried |= ~recipes[factor.name].isin(runs[factor.name].unique()).to_numpy()
+            tried = set(map(as_text, runs[factor.name].unique()))
+            codes, levels = pd.factorize(recipes[factor.name], use_na_sentinel=False)
+            untried |= np.array([as_text(level) not in tried for level in levels], dtype=bool)[codes]
     return untried
 
 

@@ -1,5 +1,6 @@
 """Single points of a polytope, found by mixed-integer programming: any one, an extreme one, the closest one."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.space.polytope import Polytope
+from svemlab.engine.space.quiet import stdout_diverted
 
 _SPAN = 1000.0  # what every smooth range is scaled to, which makes the solver's fixed tolerances relative
 _MOST_STEPS = 1e6  # finer steps are left to the second pass
@@ -98,13 +100,10 @@ class _Program:
             least, most, cost = np.append(least, gaps), np.append(most, gaps), np.append(cost, slopes)
             lower, upper = np.append(lower, np.zeros(len(slopes))), np.append(upper, lengths)
         whole = np.concatenate([self.whole, np.ones(count), np.zeros(len(cost) - space.width - count)])
-        result = milp(
-            cost,
-            integrality=whole,
-            bounds=Bounds(lower, upper),
-            constraints=LinearConstraint(matrix, least, most),
-            options={"node_limit": 300 if cost.any() else 20_000, "mip_rel_gap": 1e-7, "time_limit": 20},
-        )
+        options = {"node_limit": 300 if cost.any() else 20_000, "mip_rel_gap": 1e-7, "time_limit": 20}
+        rows = LinearConstraint(matrix, least, most)
+        with stdout_diverted if whole.any() else nullcontext():
+            result = milp(cost, integrality=whole, bounds=Bounds(lower, upper), constraints=rows, options=options)
         if result.x is not None:
             return self.origin + self.unit * result.x[: space.width]
         if result.status == 2:

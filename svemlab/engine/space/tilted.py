@@ -81,33 +81,36 @@ def _cumulative(log_weights: np.ndarray) -> np.ndarray:
 
 
 def _maximum_entropy(space: Polytope) -> tuple[np.ndarray, np.ndarray]:
-    """The multipliers under which every row is met on average, and each factor's standard deviation under them."""
+    """The mildest multipliers under which every row is met on average, and each factor's spread under them.
+
+    The dual problem has one non-negative variable for each end of each row.
+    """
     if not len(space.rows):
         return np.zeros(0), space.high - space.low
     middles = (np.arange(_NODES) + 0.5) / _NODES
-    values = np.array([_nodes(space, j, middles) - space.low[j] for j in range(space.width)])
-    sums = (space.least - space.rows @ space.low)[:, None] + np.outer(space.most - space.least, middles)
-    nodes = np.vstack([values, sums])
+    nodes = np.array([_nodes(space, j, middles) - space.low[j] for j in range(space.width)])
     scale = np.linalg.norm(space.rows * (space.high - space.low), axis=1)
     scale[scale == 0] = np.inf
-    matrix = np.hstack([space.rows, -np.eye(len(sums))]) / scale[:, None]
+    rows, offsets = space.rows / scale[:, None], space.rows @ space.low
+    sides = np.vstack([rows, -rows])
+    floors = np.append((space.least - offsets) / scale, (offsets - space.most) / scale)
 
-    def shares(multipliers: np.ndarray) -> tuple[np.ndarray, float]:
-        exponents = (multipliers @ matrix)[:, None] * nodes
+    def shares(pushes: np.ndarray) -> tuple[np.ndarray, float]:
+        exponents = (pushes @ sides)[:, None] * nodes
         peaks = exponents.max(axis=1, keepdims=True)
         weights = np.exp(exponents - peaks)
         totals = weights.sum(axis=1, keepdims=True)
         return weights / totals, float((peaks + np.log(totals)).sum())
 
-    def dual(multipliers: np.ndarray) -> tuple[float, np.ndarray]:
-        weights, value = shares(multipliers)
-        return value, matrix @ (weights * nodes).sum(axis=1)
+    def dual(pushes: np.ndarray) -> tuple[float, np.ndarray]:
+        weights, value = shares(pushes)
+        return value - pushes @ floors, sides @ (weights * nodes).sum(axis=1) - floors
 
-    bounds = [(-1000, 1000)] * len(sums)
-    best = minimize(dual, np.zeros(len(sums)), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 60}).x
-    weights = shares(best)[0][: space.width]
-    centred = values - (weights * values).sum(axis=1, keepdims=True)
-    return best / scale, np.sqrt((weights * centred**2).sum(axis=1))
+    bounds = [(0, 1000)] * len(sides)
+    best = minimize(dual, np.zeros(len(sides)), jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": 60}).x
+    weights = shares(best)[0]
+    centred = nodes - (weights * nodes).sum(axis=1, keepdims=True)
+    return np.subtract(*np.split(best, 2)) / scale, np.sqrt((weights * centred**2).sum(axis=1))
 
 
 def _nodes(space: Polytope, j: int, shares: np.ndarray) -> np.ndarray:
