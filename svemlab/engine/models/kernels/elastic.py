@@ -10,40 +10,29 @@ from svemlab.engine.models.kernels.linalg import add_rows, add_scaled, copy, fac
 from svemlab.engine.models.kernels.member import (
     begin_path,
     blend,
-    correlate,
     enter,
     first_to_zero,
     leave,
-    note_winner,
-    strongest,
+    violator,
+    wins,
 )
-from svemlab.engine.models.kernels.state import (
-    CRITERION,
-    GUARDRAIL,
-    PAST_GUARDRAIL,
-    PRICE,
-    TINY_RIDGE,
-    Problem,
-    Work,
-)
+from svemlab.engine.models.kernels.scan import first_point, next_point
+from svemlab.engine.models.kernels.state import TINY_RIDGE, Problem, Work
 
 
 @inner
 def search_elastic(problem: Problem, work: Work, alpha: float) -> None:
-    """Offer every grid point of the path to `work.best`."""
+    """Offer the path's best grid point to `work.best`."""
     top = begin_path(problem, work, alpha)
-    k, stale = 0, True
-    for point in range(1, len(problem.grid) if top else 0):
+    k, point = 0, first_point(problem, work) if top else 0
+    while point:
         k, moved = settle(problem, work, k, top * problem.grid[point], alpha)
-        if k > work.score[GUARDRAIL] + PAST_GUARDRAIL or k == len(work.active):
-            return
-        stale = stale or moved
-        if k < work.score[GUARDRAIL]:
-            if stale and len(problem.gammas) > 1:
-                least_squares(work, k)
-            stale = False
-            for gamma in problem.gammas:
-                offer(work, k, gamma)
+        if moved and len(problem.gammas) > 1:
+            least_squares(work, k)
+        loss = np.inf
+        for gamma in problem.gammas:
+            loss = min(loss, offer(work, k, gamma))
+        point = next_point(problem, work, point, k, loss)
 
 
 @inner
@@ -65,11 +54,10 @@ def settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tu
             continue
         copy(work.t, work.residual)
         add_rows(work.residual, -1.0, work.z, work.b, k)
-        correlate(problem, work, work.residual, work.c)
-        column, most = strongest(work.c, work.free)
-        if most <= threshold + 1e-9 or k == len(work.active):
+        column = violator(problem, work, threshold + 1e-9)
+        if column < 0 or k == len(work.active):
             break
-        enter(problem, work, k, column, 1.0 if work.c[column] > 0 else -1.0)
+        enter(problem, work, k, column)
         k, factored, moved = k + 1, k, True
     return k, moved
 
@@ -86,13 +74,11 @@ def least_squares(work: Work, k: int) -> None:
 
 
 @inner
-def offer(work: Work, k: int, gamma: float) -> None:
-    """Ranks by SSE * exp(price * k / n), which orders fits as n log SSE + price * k does."""
+def offer(work: Work, k: int, gamma: float) -> float:
+    """Enter the blend of the fit and its refit in the contest. Returns its validation SSE."""
     loss = 0.0
     for i in range(len(work.v)):
         loss += work.v[i] * (gamma * work.residual[i] + (1 - gamma) * work.relaxed[i]) ** 2
-    if loss < work.score[CRITERION]:
-        criterion = loss * np.exp(work.score[PRICE] * k / len(work.v))
-        if criterion < work.score[CRITERION]:
-            note_winner(work, k, criterion, loss)
-            blend(work, k, gamma, work.best)
+    if wins(work, k, loss):
+        blend(work, k, gamma, work.best)
+    return loss

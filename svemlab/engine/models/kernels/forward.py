@@ -8,6 +8,7 @@ from svemlab.engine.models.kernels.jit import inner, kernel
 from svemlab.engine.models.kernels.linalg import add_scaled, copy, weighted_dot
 from svemlab.engine.models.kernels.logistic import begin_binomial, linearise, offer_logistic, refit_logistic
 from svemlab.engine.models.kernels.member import draw_weights, enter, hand_over
+from svemlab.engine.models.kernels.reference import by_reference
 from svemlab.engine.models.kernels.state import GUARDRAIL, Members, Problem, Work
 
 ALIASED = 1e-9  # a column with less of its variance left adds nothing new
@@ -18,9 +19,10 @@ def forward_members(
     problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members, binomial: bool, rest: np.ndarray
 ) -> None:
     """`rest` (2p, n) holds what is left of each column beside the support, then room to try a term out."""
+    problem, work = by_reference(problem), by_reference(work)
     p = len(work.scale)
     for index in range(len(uniforms)):
-        draw_weights(problem, work, uniforms[index])
+        draw_weights(problem, work, uniforms[index], binomial)
         if binomial:
             mean, sd = 0.0, 1.0
             begin_binomial(problem, work, y)
@@ -49,7 +51,7 @@ def _select(problem: Problem, work: Work, binomial: bool, rest: np.ndarray, tria
             return
         for column in range(problem.terms[chosen], problem.terms[chosen + 1]):
             if k + 1 < limit and _sweep(work, rest, column):
-                enter(problem, work, k, column, 0.0)
+                enter(problem, work, k, column)
                 k += 1
         if binomial:
             refit_logistic(work, k)

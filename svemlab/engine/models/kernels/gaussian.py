@@ -5,24 +5,26 @@ import numpy as np
 from svemlab.engine.models.kernels.elastic import least_squares, search_elastic, settle
 from svemlab.engine.models.kernels.jit import inner, kernel
 from svemlab.engine.models.kernels.lasso import search_lasso
-from svemlab.engine.models.kernels.linalg import fill, weighted_dot
+from svemlab.engine.models.kernels.linalg import weighted_dot
 from svemlab.engine.models.kernels.member import (
+    begin_contest,
     begin_path,
     blend,
     draw_weights,
     hand_over,
-    note_winner,
     standardise,
     unscale,
 )
+from svemlab.engine.models.kernels.reference import by_reference
 from svemlab.engine.models.kernels.state import Members, Problem, Work
 
 
 @kernel
 def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members) -> None:
     """One member for each row of `uniforms` (members, n)."""
+    problem, work = by_reference(problem), by_reference(work)
     for index in range(len(uniforms)):
-        draw_weights(problem, work, uniforms[index])
+        draw_weights(problem, work, uniforms[index], False)
         mean, sd = begin_gaussian(problem, work, y)
         for alpha in problem.alphas:
             if alpha == 1.0:
@@ -36,9 +38,7 @@ def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work
 def begin_gaussian(problem: Problem, work: Work, y: np.ndarray) -> tuple[float, float]:
     """Standardise, and make the intercept-only model the one to beat."""
     mean, sd = standardise(problem, work, y, True)
-    loss = weighted_dot(work.v, work.t, work.t)
-    note_winner(work, 0, loss, loss)
-    fill(work.best, 0.0)
+    begin_contest(work, 0.0, weighted_dot(work.v, work.t, work.t))
     return mean, sd
 
 
@@ -47,6 +47,7 @@ def gaussian_path(
     problem: Problem, y: np.ndarray, alpha: float, lambdas: np.ndarray, work: Work, out: np.ndarray
 ) -> None:
     """Coefficients (λ, γ, p + 1) under the weights in `work.w`."""
+    problem, work = by_reference(problem), by_reference(work)
     mean, sd = begin_gaussian(problem, work, y)
     begin_path(problem, work, alpha)
     k = 0

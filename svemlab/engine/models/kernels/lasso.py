@@ -14,10 +14,10 @@ from svemlab.engine.models.kernels.member import (
     enter,
     first_to_zero,
     leave,
-    note_winner,
     strongest,
+    wins,
 )
-from svemlab.engine.models.kernels.state import CRITERION, GUARDRAIL, PAST_GUARDRAIL, PRICE, Problem, Work
+from svemlab.engine.models.kernels.state import GUARDRAIL, PAST_GUARDRAIL, Problem, Work
 
 ALIASED = 1e-12  # a column with a smaller squared pivot lies in the span of the support
 
@@ -28,7 +28,6 @@ def search_lasso(problem: Problem, work: Work) -> None:
     top = lam = begin_path(problem, work, 1.0)
     if top == 0.0:
         return
-    copy(work.start, work.c)
     copy(work.t, work.residual)
     k = _admit(problem, work, 0, strongest(work.c, work.free)[0])
     point = 1
@@ -53,7 +52,7 @@ def search_lasso(problem: Problem, work: Work) -> None:
 @inner
 def _admit(problem: Problem, work: Work, k: int, column: int) -> int:
     """An aliased column stays out, and stays barred until the support shrinks."""
-    enter(problem, work, k, column, 1.0 if work.c[column] > 0 else -1.0)
+    enter(problem, work, k, column)
     return k + 1 if factor_row(work.gram, 0.0, work.factor, k) > ALIASED else k
 
 
@@ -100,15 +99,24 @@ def _judge_segment(problem: Problem, work: Work, k: int, lam: float, top: float,
         linear += 2 * work.v[i] * r * u
         square += work.v[i] * u * u
     loss, shrink = np.inf, 0.0
+    ideal = -linear / (2 * square)
     for gamma in problem.gammas:
-        for point in range(start, end):
-            theta = gamma * top * problem.grid[point]
-            value = constant + theta * (linear + theta * square)
-            if value < loss:
-                loss, shrink = value, theta
-    criterion = loss * np.exp(work.score[PRICE] * k / len(work.v))
-    if criterion < work.score[CRITERION]:
-        note_winner(work, k, criterion, loss)
+        nearest = _nearest(problem.grid, start, end, ideal / (gamma * top))
+        theta = gamma * top * problem.grid[nearest]
+        value = max(constant + theta * (linear + theta * square), 0.0)
+        if value < loss:
+            loss, shrink = value, theta
+    if wins(work, k, loss):
         fill(work.best, 0.0)
         for a in range(k):
             work.best[work.active[a]] = work.b[a] + (lam - shrink) * work.d[a]
+
+
+@inner
+def _nearest(grid: np.ndarray, start: int, end: int, value: float) -> int:
+    """The point of a falling grid, from start to end - 1, that lies closest to a value."""
+    if value <= grid[end - 1]:
+        return end - 1
+    while start < end - 1 and grid[start] + grid[start + 1] > 2 * value:
+        start += 1
+    return start

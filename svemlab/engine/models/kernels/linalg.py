@@ -42,14 +42,15 @@ def add_scaled(out: np.ndarray, times: float, source: np.ndarray) -> None:
 @inner
 def add_rows(out: np.ndarray, times: float, rows: np.ndarray, weights: np.ndarray, count: int) -> None:
     """out += times * weights[:count] @ rows[:count], four rows to a pass."""
-    whole = count - count % 4
-    for i in range(0, whole, 4):
-        a, b, c, d = times * weights[i], times * weights[i + 1], times * weights[i + 2], times * weights[i + 3]
-        first, second, third, fourth = rows[i], rows[i + 1], rows[i + 2], rows[i + 3]
+    last = count - 1
+    for i in range(0, count, 4):
+        first, second, third, fourth = rows[i], rows[min(i + 1, last)], rows[min(i + 2, last)], rows[min(i + 3, last)]
+        a = times * weights[i]
+        b = times * weights[i + 1] if i + 1 < count else 0.0
+        c = times * weights[i + 2] if i + 2 < count else 0.0
+        d = times * weights[i + 3] if i + 3 < count else 0.0
         for j in range(len(out)):
             out[j] += a * first[j] + b * second[j] + c * third[j] + d * fourth[j]
-    for i in range(whole, count):
-        add_scaled(out, times * weights[i], rows[i])
 
 
 @inner

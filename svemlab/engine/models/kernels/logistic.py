@@ -8,40 +8,36 @@ import numpy as np
 from svemlab.engine.models.kernels.jit import inner, kernel
 from svemlab.engine.models.kernels.linalg import add_rows, add_scaled, copy, dot, factor_row, fill, solve, weighted_dot
 from svemlab.engine.models.kernels.member import (
+    begin_contest,
     begin_path,
     blend,
-    correlate,
     draw_weights,
     enter,
     first_to_zero,
     hand_over,
     leave,
-    note_winner,
     standardise,
     strongest,
     unscale,
+    violator,
+    wins,
 )
-from svemlab.engine.models.kernels.state import (
-    CRITERION,
-    GUARDRAIL,
-    PAST_GUARDRAIL,
-    PRICE,
-    TINY_RIDGE,
-    Members,
-    Problem,
-    Work,
-)
+from svemlab.engine.models.kernels.reference import by_reference
+from svemlab.engine.models.kernels.scan import first_point, next_point
+from svemlab.engine.models.kernels.state import TINY_RIDGE, Members, Problem, Work
 
 CLIP = 1e-8
 LARGEST_LOGIT = float(np.log((1 - CLIP) / CLIP))
 REFIT_RIDGE = 1e-5  # keeps an unpenalised refit finite when the classes separate
+NEARLY_SETTLED, SETTLED = 1e-3, 1e-9  # Newton decrements, over λα: columns may enter; the fit is done
 
 
 @kernel
 def binomial_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members) -> None:
     """One member for each row of `uniforms` (members, n)."""
+    problem, work = by_reference(problem), by_reference(work)
     for index in range(len(uniforms)):
-        draw_weights(problem, work, uniforms[index])
+        draw_weights(problem, work, uniforms[index], True)
         intercept = begin_binomial(problem, work, y)
         for alpha in problem.alphas:
             work.b[-1] = intercept
@@ -54,6 +50,7 @@ def binomial_path(
     problem: Problem, y: np.ndarray, alpha: float, lambdas: np.ndarray, work: Work, out: np.ndarray
 ) -> None:
     """Coefficients (λ, γ, p + 1) under the weights in `work.w`."""
+    problem, work = by_reference(problem), by_reference(work)
     begin_binomial(problem, work, y)
     varies = begin_path(problem, work, alpha) > 0
     k = 0
@@ -75,26 +72,22 @@ def begin_binomial(problem: Problem, work: Work, y: np.ndarray) -> float:
     copy(y, work.t)
     work.b[-1] = work.refit[-1] = intercept
     fill(work.fit, intercept)
-    work.score[CRITERION] = np.inf
-    offer_logistic(work, 0, 1.0)
+    begin_contest(work, intercept, _deviance(work, 1.0))
     return intercept
 
 
 @inner
 def _search(problem: Problem, work: Work, alpha: float) -> None:
     top = begin_path(problem, work, alpha)
-    k, stale = 0, True
-    for point in range(1, len(problem.grid) if top else 0):
+    k, point = 0, first_point(problem, work) if top else 0
+    while point:
         k, moved = _settle(problem, work, k, top * problem.grid[point], alpha)
-        if k > work.score[GUARDRAIL] + PAST_GUARDRAIL or k == len(work.active):
-            return
-        stale = stale or moved
-        if k < work.score[GUARDRAIL]:
-            if stale and len(problem.gammas) > 1:
-                refit_logistic(work, k)
-            stale = False
-            for gamma in problem.gammas:
-                offer_logistic(work, k, gamma)
+        if moved and len(problem.gammas) > 1:
+            refit_logistic(work, k)
+        loss = np.inf
+        for gamma in problem.gammas:
+            loss = min(loss, offer_logistic(work, k, gamma))
+        point = next_point(problem, work, point, k, loss)
 
 
 @inner
@@ -111,14 +104,14 @@ def _settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> t
             leave(work, k, slot)
             k, moved = k - 1, True
         linearise(work, k, work.b, work.fit)
-        if slot >= 0 or decrement > 1e-9 * threshold:
+        if slot >= 0 or decrement > NEARLY_SETTLED * threshold:
             continue
-        correlate(problem, work, work.residual, work.c)
-        column, most = strongest(work.c, work.free)
-        if most <= threshold + 1e-8 or k == len(work.active):
+        column = violator(problem, work, threshold + 1e-8) if k < len(work.active) else -1
+        if column >= 0:
+            enter(problem, work, k, column)
+            k, moved = k + 1, True
+        elif decrement <= SETTLED * threshold:
             break
-        enter(problem, work, k, column, 1.0 if work.c[column] > 0 else -1.0)
-        k, moved = k + 1, True
     return k, moved
 
 
@@ -140,8 +133,21 @@ def linearise(work: Work, k: int, b: np.ndarray, eta: np.ndarray) -> None:
     """The linear predictor of b, and the residual y - p."""
     fill(eta, b[-1])
     add_rows(eta, 1.0, work.z, b, k)
+    y, residual = work.t, work.residual
     for i in range(len(eta)):
-        work.residual[i] = work.t[i] - 1 / (1 + np.exp(min(-eta[i], 700.0)))
+        residual[i] = y[i] - 1 / (1 + _exp(-eta[i]))
+
+
+@inner
+def _exp(x: float) -> float:
+    """exp(x) to 12 digits for |x| <= 40, and constant beyond. Unlike the C library's, it can be vectorised."""
+    x = min(max(x, -40.0), 40.0) / 256
+    value = 1.0
+    for n in range(9, 0, -1):
+        value = 1 + value * x * (1 / n)
+    for _ in range(8):
+        value *= value
+    return value
 
 
 @inner
@@ -167,9 +173,7 @@ def _newton(work: Work, k: int, b: np.ndarray, ridge: float, threshold: float) -
     change = work.spare
     fill(change, d[k])
     add_rows(change, 1.0, z, d, k)
-    most = 0.0
-    for value in change:
-        most = max(most, abs(value))
+    most = np.sqrt(strongest(change, change)[1])
     # A step of log(1 + m) / m, where m is the largest change of η, always lowers a logistic loss.
     return dot(d[: k + 1], gradient), 1.0 if most < 1 else np.log(1 + most) / most
 
@@ -181,13 +185,19 @@ def _advance(work: Work, k: int, b: np.ndarray, step: float) -> None:
 
 
 @inner
-def offer_logistic(work: Work, k: int, gamma: float) -> None:
+def offer_logistic(work: Work, k: int, gamma: float) -> float:
+    """Enter the blend of the fit and its refit in the contest. Returns its validation deviance."""
+    loss = _deviance(work, gamma)
+    if wins(work, k, loss):
+        blend(work, k, gamma, work.best)
+    return loss
+
+
+@inner
+def _deviance(work: Work, gamma: float) -> float:
     loss = 0.0
     for i in range(len(work.v)):
         eta = gamma * work.fit[i] + (1 - gamma) * work.relaxed[i]
         wrong = min(max(-eta if work.t[i] > 0.5 else eta, -LARGEST_LOGIT), LARGEST_LOGIT)
-        loss += 2 * work.v[i] * np.log(1 + np.exp(wrong))
-    criterion = loss + work.score[PRICE] * k
-    if criterion < work.score[CRITERION]:
-        note_winner(work, k, criterion, loss)
-        blend(work, k, gamma, work.best)
+        loss += 2 * work.v[i] * np.log(1 + _exp(wrong))
+    return loss

@@ -8,6 +8,7 @@ from svemlab.engine.models.kernels.state import (
     CRITERION,
     GUARDRAIL,
     LOSS,
+    MARKUP,
     PRICE,
     SIZE,
     WAIC,
@@ -17,9 +18,12 @@ from svemlab.engine.models.kernels.state import (
     Work,
 )
 
+POSITION_BITS = 0xFFFF
+WIDE = 5000  # runs times columns
+
 
 @inner
-def draw_weights(problem: Problem, work: Work, uniforms: np.ndarray) -> None:
+def draw_weights(problem: Problem, work: Work, uniforms: np.ndarray, binomial: bool) -> None:
     """The anti-correlated weights -log U and -log(1 - U), and the guardrail and price that follow from them."""
     w, v, n = work.w, work.v, len(uniforms)
     w_sum = v_sum = 0.0
@@ -32,8 +36,15 @@ def draw_weights(problem: Problem, work: Work, uniforms: np.ndarray) -> None:
         w[i] /= w_sum
         v[i] *= n / v_sum
     effective = min(n, max(2.0, n * n / dot(v, v)))
-    work.score[GUARDRAIL] = np.inf if problem.objective == WSSE else effective
-    work.score[PRICE] = 0.0 if problem.objective == WSSE else 2.0 if problem.objective == WAIC else np.log(effective)
+    work.score[GUARDRAIL] = len(work.active) if problem.objective == WSSE else effective
+    price = 0.0 if problem.objective == WSSE else 2.0 if problem.objective == WAIC else np.log(effective)
+    work.score[PRICE], work.score[MARKUP] = (price, 0.0) if binomial else (0.0, price / n)
+
+
+@inner
+def criterion(work: Work, k: int, loss: float) -> float:
+    """Deviance + price * k if binomial; else SSE * exp(price * k / n), which ranks as n log SSE + price * k does."""
+    return loss * np.exp(work.score[MARKUP] * k) + work.score[PRICE] * k
 
 
 @inner
@@ -73,12 +84,37 @@ def correlate(problem: Problem, work: Work, residual: np.ndarray, out: np.ndarra
 
 @inner
 def strongest(correlations: np.ndarray, free: np.ndarray) -> tuple[int, float]:
-    column, most = -1, 0.0
+    """The free column with the largest size, and that size. Of columns equal to 11 digits, the first.
+
+    Floats without a sign sort as their bits do. With the position in the lowest bits, one vectorised maximum finds it.
+    """
+    most = 0
     for j in range(len(free)):
-        size = abs(correlations[j]) * free[j]
-        if size > most:
-            column, most = j, size
-    return column, most
+        bits = int(np.float64(abs(correlations[j] * free[j])).view(np.int64))
+        most = max(most, (bits | POSITION_BITS) - j)
+    column = POSITION_BITS - (most & POSITION_BITS)
+    return (column, abs(correlations[column] * free[column])) if most else (-1, 0.0)
+
+
+@inner
+def violator(problem: Problem, work: Work, limit: float) -> int:
+    """A free column whose correlation with the residual is over the limit, or -1 if there is none.
+
+    The columns that were over it last time are tried first, which spares most passes over a wide problem.
+    """
+    c, free = work.c, work.free
+    if problem.x.size > WIDE:
+        for j in range(len(c)):
+            if abs(c[j]) * free[j] > limit:
+                c[j] = weighted_dot(work.w, work.residual, problem.xt[j]) * work.scale[j]
+            else:
+                c[j] = 0.0
+        column, most = strongest(c, free)
+        if most > limit:
+            return column
+    correlate(problem, work, work.residual, c)
+    column, most = strongest(c, free)
+    return column if most > limit else -1
 
 
 @inner
@@ -88,19 +124,21 @@ def begin_path(problem: Problem, work: Work, alpha: float) -> float:
         copy(problem.first, work.free)
     else:
         fill(work.free, 1.0)
-    most = strongest(work.start, work.free)[1]
+    copy(work.start, work.c)
+    most = strongest(work.c, work.free)[1]
     return most / alpha if most > 1e-12 else 0.0
 
 
 @inner
-def enter(problem: Problem, work: Work, k: int, column: int, sign: float) -> None:
-    """Put a column in slot k of the support, with its row of the Gram matrix."""
+def enter(problem: Problem, work: Work, k: int, column: int) -> None:
+    """Put a column in slot k of the support, with the sign of its correlation and its row of the Gram matrix."""
     source, z, centre, scale = problem.xt[column], work.z[k], work.centre[column], work.scale[column]
     for i in range(len(z)):
         z[i] = (source[i] - centre) * scale
     for a in range(k + 1):
         work.gram[k, a] = weighted_dot(work.w, z, work.z[a])
-    work.active[k], work.sign[k], work.b[k], work.free[column] = column, sign, 0.0, 0.0
+    work.active[k], work.b[k], work.free[column] = column, 0.0, 0.0
+    work.sign[k] = 1.0 if work.c[column] > 0 else -1.0
 
 
 @inner
@@ -136,8 +174,22 @@ def blend(work: Work, k: int, gamma: float, out: np.ndarray) -> None:
 
 
 @inner
-def note_winner(work: Work, k: int, criterion: float, loss: float) -> None:
-    work.score[CRITERION], work.score[SIZE], work.score[LOSS] = criterion, k + 1, loss
+def wins(work: Work, k: int, loss: float) -> bool:
+    """Whether a fit on k columns beats the best so far. If it does, the caller must put it in `work.best`."""
+    value = criterion(work, k, loss)
+    if k >= work.score[GUARDRAIL] or not value < work.score[CRITERION]:
+        return False
+    work.score[CRITERION], work.score[SIZE], work.score[LOSS] = value, k + 1, loss
+    return True
+
+
+@inner
+def begin_contest(work: Work, intercept: float, loss: float) -> None:
+    """Make the intercept-only model, the first point of every path, the one to beat."""
+    work.score[CRITERION], work.score[SIZE], work.score[LOSS] = loss, 1, loss
+    work.losses[0] = loss
+    fill(work.best, 0.0)
+    work.best[-1] = intercept
 
 
 @inner

@@ -56,7 +56,9 @@ class Work(NamedTuple):
     gram: np.ndarray  # (m + 1, m + 1) lower triangle
     factor: np.ndarray  # (m + 1, m + 1) Cholesky factor, with reciprocals on the diagonal
     best: np.ndarray  # (p + 1,) the winner so far, on the weighted scale
-    score: np.ndarray  # its CRITERION, SIZE and LOSS; and the member's GUARDRAIL and PRICE of a column
+    score: np.ndarray  # its CRITERION, SIZE and LOSS; the member's GUARDRAIL; and a column's PRICE and MARKUP
+    losses: np.ndarray  # (grid,) the least validation loss at each solved point of the path in hand
+    supports: np.ndarray  # (grid, p) 1 for the columns in use there
 
     @classmethod
     def sized(cls, problem: Problem) -> "Work":
@@ -67,9 +69,10 @@ class Work(NamedTuple):
             **dict.fromkeys(["centre", "scale", "start", "c", "slope", "rate", "free"], (p,)),
             **dict.fromkeys(["b", "d", "refit"], (m + 1,)),
             **dict.fromkeys(["gram", "factor"], (m + 1, m + 1)),
-            **{"sign": (m,), "z": (m, n), "best": (p + 1,), "score": (5,)},
+            **{"sign": (m,), "z": (m, n), "best": (p + 1,), "score": (6,), "losses": problem.grid.shape},
         }
-        return cls(active=np.zeros(m, np.int64), **{name: np.zeros(shape) for name, shape in shapes.items()})
+        floats = {name: np.zeros(shape) for name, shape in shapes.items()}
+        return cls(active=np.zeros(m, np.int64), supports=np.zeros((len(problem.grid), p), np.uint8), **floats)
 
 
-CRITERION, SIZE, LOSS, GUARDRAIL, PRICE = range(5)
+CRITERION, SIZE, LOSS, GUARDRAIL, PRICE, MARKUP = range(6)
