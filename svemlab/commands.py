@@ -10,7 +10,8 @@ import pandas as pd
 from svemlab.engine.errors import InputError
 from svemlab.engine.loading import study_from, table_from
 from svemlab.engine.outputs import predictions_at, round_files, write_files
-from svemlab.engine.study import Finding, Study, dump_study, free_name
+from svemlab.engine.recommend import recommend
+from svemlab.engine.study import Finding, Study, as_text, dump_study, free_name
 from svemlab.engine.study.rounds import Origin, preview_round
 from svemlab.engine.tables import CsvStyle, ReadOptions, bench_sheet, to_csv, to_workbook
 from svemlab.engine.warmup import warm_up
@@ -102,7 +103,7 @@ def _write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin
 def _app(options: Namespace) -> None:
     from svemlab.web.server import serve  # only the app needs Streamlit
 
-    serve(options.host, options.port, open_browser=not options.no_browser)
+    serve(options.host, options.port, team=options.team, open_browser=not options.no_browser)
 
 
 def _read(options: Namespace) -> None:
@@ -132,12 +133,39 @@ def _design(options: Namespace) -> None:
     _print(to_csv(recipes.drop(columns=free_name("reason", [factor.name for factor in study.factors]))))
 
 
+def _plan(options: Namespace) -> None:
+    study = _study(options)
+    study = study.changed(plan=study.plan.changed(**_given(options, "runs")))
+    flow = _workflow(study)
+    plan = recommend(flow)
+    table = plan.recipes.copy() if plan.best.empty else flow.score(plan.recipes).table(reserved=study.headers)
+    table[free_name("extrapolation", study.headers)] = flow.extrapolates(plan.recipes).astype(int)
+    table[free_name("reason", study.headers)] = plan.reasons
+    _write_sheet(options, study, table, "plan")
+    tell(plan.message)
+    if not plan.best.empty:
+        _tell_best(flow, plan.best)
+    _print(to_csv(table))
+
+
+def _tell_best(flow: Workflow, best: pd.DataFrame) -> None:
+    settings = ", ".join(f"{name} = {as_text(value)}" for name, value in best.to_dict("records")[0].items())
+    tell(f"Today's best recipe: {settings}")
+    for name, it in flow.predict(best).predictions.items():
+        if "pi_lwr" in it:
+            interval = f"{flow.study.search.level:.0%} interval for a new measurement"
+            tell(f"  {name}: {it['pred'][0]:.4g} ({interval}: {it['pi_lwr'][0]:.4g} to {it['pi_upr'][0]:.4g})")
+        else:
+            tell(f"  {name}: {it['pred'][0]:.0%} chance of a pass")
+
+
 _COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "app": _app,
     "read": _read,
     "run": _run,
     "predict": _predict,
     "design": _design,
+    "plan": _plan,
     "sample": lambda options: _print(dump_study(SAMPLES[options.name].study()).encode()),
     "warm-up": lambda options: warm_up(),
 }

@@ -9,7 +9,9 @@ from scipy.special import stdtrit
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.models.coding import Axis, encode
+from svemlab.engine.models.consensus import fit_consensus
 from svemlab.engine.models.cv import fit_cv
+from svemlab.engine.models.gp import fit_gp
 from svemlab.engine.models.learner import Fit, Training
 from svemlab.engine.models.svem import fit_svem
 from svemlab.engine.study import ModelSettings, Response, Spec
@@ -23,6 +25,8 @@ LEARNERS: dict[str, Callable[[Training, ModelSettings, int], Fit]] = {
     "svem": fit_svem,
     "forward": fit_svem,
     "cv": fit_cv,
+    "gp": fit_gp,
+    "consensus": fit_consensus,
 }
 
 
@@ -80,6 +84,13 @@ class Model:
 
         return _by_rows(share, points)
 
+    def usual_margin(self, level: float) -> float:
+        """Half the interval for a new measurement at a typical run, on the model's scale."""
+        return float(np.median(self._margin(self.fit.members(self.training.points).var(axis=1, ddof=1), level)))
+
+    def _margin(self, variance: np.ndarray, level: float) -> np.ndarray:
+        return stdtrit(self.fit.noise.df, (1 + level) / 2) * np.sqrt(self.fit.noise.variance + variance)
+
     def separates(self) -> bool:
         """Whether the fit is all but certain of every pass and every fail."""
         if not self.training.binomial:
@@ -95,7 +106,7 @@ class Model:
         sd = members.std(axis=1, ddof=1) if self.log else np.sqrt(variance)
         rows = [self.in_units(mean), sd, _quantile(members, (1 - level) / 2), _quantile(members, (1 + level) / 2)]
         if not self.training.binomial:
-            half = stdtrit(self.fit.noise.df, (1 + level) / 2) * np.sqrt(self.fit.noise.variance + variance)
+            half = self._margin(variance, level)
             rows += [self.in_units(mean - half), self.in_units(mean + half)]
         return np.array(rows)
 

@@ -1,0 +1,107 @@
+"""The recommended next round of a study, and today's best recipe."""
+
+from typing import Any
+
+import pandas as pd
+
+from svemlab.engine.errors import InputError
+from svemlab.engine.models.consensus import Consensus
+from svemlab.engine.models.gp import Process, signal_odds
+from svemlab.engine.models.model import FEWEST_RUNS
+from svemlab.engine.search.belief import OWN_SHARE, Belief, Blend
+from svemlab.engine.search.planner import Plan, Planner
+from svemlab.engine.study import ModelSettings, Response, listed
+from svemlab.engine.work import steps
+from svemlab.engine.workflow import Workflow
+
+__all__ = ["Plan", "best_recipe", "recommend"]
+
+SIGNAL_ODDS = 1.5  # the log Bayes factor that some response must reach
+NO_SIGNAL = (
+    "The results so far cannot be told from noise, so today's best recipe is only a guess. "
+    "These runs spread over the ranges to find an effect."
+)
+
+
+def recommend(flow: Workflow) -> Plan:
+    """Exactly `study.plan.runs` recipes. `flow.score` predicts them, unless the plan's `best` is empty."""
+    study = flow.study
+    return flow.stage(("plan", *_inputs(flow), study.plan, study.benchmark), lambda: _plan(flow))
+
+
+def best_recipe(flow: Workflow) -> pd.DataFrame:
+    """One row, or none if there are too few results to fit."""
+
+    def compute() -> pd.DataFrame:
+        return flow.region.sample(1, 0)[:0] if _why_unfitted(flow) else _planner(flow).best(_belief(flow))
+
+    return flow.stage(("best recipe", *_inputs(flow)), compute)
+
+
+def _plan(flow: Workflow) -> Plan:
+    planner = _planner(flow)
+    if why := _why_unfitted(flow):
+        return planner.exploring(f"{why}, so nothing can be predicted yet. These runs spread over the ranges.")
+    stages = steps(["Learning from the runs", "Finding today's best recipe", "Choosing the runs"], str)
+    next(stages)
+    belief = _belief(flow)
+    next(stages)
+    best = best_recipe(flow)
+    next(stages)
+    plan = planner.improving(belief, best) if _has_signal(belief) else planner.exploring(NO_SIGNAL, belief, best)
+    next(stages, None)
+    return plan
+
+
+def _inputs(flow: Workflow) -> tuple[Any, ...]:
+    study = flow.study
+    limits = (study.factors, study.mixtures, study.constraints)
+    return (*limits, study.responses, study.runs, study.model, study.search.candidates, study.seed)
+
+
+def _planner(flow: Workflow) -> Planner:
+    return Planner(flow.study, flow.dataset, flow.region)
+
+
+def _wanted(flow: Workflow) -> list[Response]:
+    wanted = [response for response in flow.study.responses if response.scored or response.spec]
+    if not wanted:
+        raise InputError("There is nothing to plan for yet. Give at least one response a goal or spec limits.")
+    return wanted
+
+
+def _why_unfitted(flow: Workflow) -> str | None:
+    wanted, measured = _wanted(flow), flow.dataset.measured
+    if few := [it.name for it in wanted if measured[it.name].count() < FEWEST_RUNS]:
+        return f"Fewer than {FEWEST_RUNS} runs have a result for {listed(few)}"
+    for response in wanted:
+        try:
+            flow.training(response.name)
+        except InputError:
+            return f"Every run has the same result for {response.name}"
+    return None
+
+
+def _belief(flow: Workflow) -> Belief:
+    def compute() -> Belief:
+        study, wanted = flow.study, _wanted(flow)
+        blends = {it.name: _blend(flow, it.name) for it in steps(wanted, lambda it: f"Fitting {it.name}")}
+        predicted = {name: blend.model.mean(blend.model.encode(flow.pool())) for name, blend in blends.items()}
+        return Belief.of(blends, wanted, _planner(flow).pool[:1000], predicted, study.seed)
+
+    return flow.stage(("belief", *_inputs(flow)), compute)
+
+
+def _blend(flow: Workflow, name: str) -> Blend:
+    model = flow.model(name)
+    if isinstance(model.fit, Process):
+        return Blend(model, model.fit, 0.0)
+    if isinstance(model.fit, Consensus):
+        return Blend(model, model.fit.process, 1.0)
+    process = flow.model(name, ModelSettings(kind="gp")).fit
+    assert isinstance(process, Process)
+    return Blend(model, process, OWN_SHARE)
+
+
+def _has_signal(belief: Belief) -> bool:
+    return any(signal_odds(it.process, it.model.training, belief.seed) > SIGNAL_ODDS for it in belief.blends)

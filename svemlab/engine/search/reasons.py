@@ -1,0 +1,89 @@
+"""Why a recipe is in the round, in a bench scientist's words. No prediction is quoted: the table shows those."""
+
+import numpy as np
+import pandas as pd
+
+from svemlab.engine.search.belief import Belief
+from svemlab.engine.search.ground import SAME, Ground
+from svemlab.engine.search.worth import Aim
+from svemlab.engine.space import Region
+from svemlab.engine.study import Factor, as_text, listed
+
+VARIATION = 0.5  # of the usual distance between two recipes
+MOST_NAMED = 3
+
+BENCHMARK = "Your benchmark, so that this round can be compared with a known recipe."
+CONFIRMS = "The best recipe found so far. Make it to confirm the prediction."
+
+
+def repeat_reason(run: str, exact: bool) -> str:
+    how = "" if exact else ", as closely as the limits and steps allow"
+    return f"Repeats run {run}, the most promising so far{how}, to check that its result holds."
+
+
+def gain_reason(belief: Belief, ground: Ground, recipe: pd.DataFrame, best: pd.DataFrame, untried: list[str]) -> str:
+    """`recipe` and `best` have one row each. `untried` names the levels in the recipe that no run has had."""
+    distance = ground.distance(recipe, best)[0]
+    if distance <= SAME:
+        return "Today's best recipe, which has not been made yet."
+    changes, hope = _changes(ground.region, recipe, best), _hope(belief, recipe, best)
+    if untried:
+        return f"A first try of {listed(untried)}. Against today's best it has {changes}; it might {hope}."
+    if distance < VARIATION:
+        return f"A variation on today's best, with {changes}. It may {hope}."
+    return f"Further from today's best, with {changes}. The result is less certain, but it could {hope}."
+
+
+def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
+    """Names the settings in which one recipe stands out most from the `pool`."""
+    traits = []
+    for factor in region.searched:
+        value, others = recipe[factor.name].iloc[0], pool[factor.name]
+        if not factor.numeric:
+            traits.append((0.3 * (others != value).any(), f"{factor.name} {value}"))
+        elif others.min() < others.max():
+            rank = ((others < value).mean() + (others <= value).mean()) / 2
+            word = "low" if rank < 1 / 3 else "high" if rank > 2 / 3 else "medium"
+            traits.append((abs(rank - 0.5) + 0.01, f"{word} {_setting(factor, value)}"))
+    named = _foremost(traits)
+    return f"Fills a gap in what has been tried, with {named}." if named else "The only recipe that the limits allow."
+
+
+def _changes(region: Region, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
+    changes = []
+    for factor in region.searched:
+        new, old = recipe[factor.name].iloc[0], best[factor.name].iloc[0]
+        size = float(np.linalg.norm(region.coordinates(best.assign(**{factor.name: new})) - region.coordinates(best)))
+        if factor.numeric:
+            changes.append((size, f"{'higher' if new > old else 'lower'} {_setting(factor, new)}"))
+        else:
+            changes.append((size, f"{factor.name} {new} in place of {old}"))
+    return _foremost(changes)
+
+
+def _foremost(phrases: list[tuple[float, str]]) -> str:
+    ranked = sorted(phrases, key=lambda pair: -pair[0])[:MOST_NAMED]
+    return listed(words for size, words in ranked if size > 0.2 * ranked[0][0])
+
+
+def _setting(factor: Factor, value: float) -> str:
+    number = as_text(value if factor.step or factor.levels else float(f"{value:.3g}"))
+    return f"{factor.name} ({number} {factor.unit})" if factor.unit else f"{factor.name} ({number})"
+
+
+def _hope(belief: Belief, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
+    """What the recipe has most chance of doing better than the best."""
+    upsides = []
+    for aim, blend, new, old in zip(belief.aims, belief.blends, belief.draws(recipe), belief.draws(best), strict=True):
+        rise = aim.log_worth(blend.in_units(new)) - aim.log_worth(blend.in_units(old[:, ::-1]))
+        upsides.append(np.maximum(rise, 0).mean())
+    return _better(belief.aims[int(np.argmax(upsides))])
+
+
+def _better(aim: Aim) -> str:
+    name, goal = aim.response.name, aim.response.goal
+    if aim.goal is None:
+        return f"keep {name} more safely in spec"
+    if goal == "target":
+        return f"bring {name} nearer its target"
+    return f"{'raise' if goal == 'max' else 'lower'} {f'the chance of {name}' if aim.response.binomial else name}"
