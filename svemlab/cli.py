@@ -68,6 +68,7 @@ def _parser() -> argparse.ArgumentParser:
     app = command("app", "Open the web app.", threads)
     app.add_argument("--host", default="127.0.0.1", help="the address to serve on (default: this computer only)")
     app.add_argument("--port", type=_whole(1, 65535), help="default: the first free one from 8501")
+    app.add_argument("--team", action="store_true", help="on loopback behind a proxy: list nobody's studies")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
     command("read", "Print a table as it was understood.", reading).add_argument("file", metavar="FILE")
     run = command("run", "Fit, test, score and select; write the results.", study, reading, threads, bench)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from svemlab import __version__
 from svemlab.engine.errors import InputError
+from svemlab.engine.report.document import report_html
 from svemlab.engine.seeds import stream
 from svemlab.engine.study import Study, free_name, listed, typed_settings
 from svemlab.engine.study.edits import newest_round, next_ids
@@ -70,6 +71,7 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
         "pool.csv": to_csv(pool.table(reserved=study.headers), style),
         "runs.csv": to_csv(runs.table(), style),
         "summary.json": json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode(),
+        "report.html": report_html(flow).encode(),
     }
 
 

@@ -73,6 +73,16 @@ def steps(items: Sequence[Item], label: Callable[[Item], str] | None = None) -> 
     monitor.span = (start, width)
 
 
+@contextmanager
+def portion(start: float, end: float) -> Iterator[None]:
+    """Give the enclosed work this part of the progress in hand."""
+    monitor = _monitor.get() or Monitor()
+    whole = monitor.span
+    monitor.span = (whole[0] + start * whole[1], (end - start) * whole[1])
+    yield
+    monitor.span = whole
+
+
 def spread(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`task` of each item, in order, on the shared pool. Tasks are short and never call `spread` themselves.
 

@@ -74,6 +74,10 @@ class Workflow:
     def _region_key(self) -> str:
         return fingerprint("region", self.dataset.factors, self.study.mixtures, self.study.constraints)
 
+    def run_ids(self, runs: pd.DataFrame) -> list[str]:
+        """For rows of one of the dataset's tables."""
+        return [self.study.runs[position].id for position in runs.index]
+
     def warnings(self) -> list[str]:
         """What the user should know about the runs. None of it stops a fit."""
         found = [*self.dataset.warnings]
@@ -150,6 +154,10 @@ class Workflow:
             ("validation", self._fit_key(name, settings)),
             lambda: cross_validate(self.training(name), settings or self.study.model, self.study.seed),
         )
+
+    def validations(self, settings: ModelSettings | None = None) -> dict[str, Validation]:
+        responses = steps(self.responses(), lambda it: f"Predicting held-out runs of {it.name}")
+        return {it.name: self.validation(it.name, settings) for it in responses}
 
     def log_would_help(self, name: str) -> bool:
         return self.study.response(name).transform == "none" and self.stage(
@@ -290,6 +298,10 @@ class Workflow:
         table.insert(0, free_name("candidate_type", headers), ["best"] + ["medoid"] * len(picked))
         return table
 
+    def can_select(self, selection: Selection) -> bool:
+        """Whether the pool has the column that it ranks by."""
+        return selection.by in self.scored_pool().columns or selection.by in self.pool()
+
     def candidates(self) -> pd.DataFrame:
         """Every selection's rows, in one table."""
         selections = self.study.selections
@@ -305,7 +317,14 @@ class Workflow:
     def design(self) -> pd.DataFrame:
         """A space-filling round that adds to the runs so far."""
         study, made = self.study, pd.concat([self.dataset.measured, self.dataset.pending, self.dataset.failed])
-        return self.stage(
-            ("design", self._data_key, self._region_key, study.design, study.benchmark, study.seed),
-            lambda: design(self.region, study.design, study.seed, existing=made, benchmark=study.benchmark),
-        )
+
+        def compute() -> pd.DataFrame:  # the whole round belongs to one level of a round block
+            factors = [
+                it.changed(levels=[it.reference]) if it.name == study.round_factor and it.levels else it
+                for it in self.dataset.factors
+            ]
+            region = Region(factors, study.mixtures, study.constraints)
+            return design(region, study.design, study.seed, existing=made, benchmark=study.benchmark)
+
+        inputs = (self._data_key, self._region_key, study.design, study.benchmark, study.round_factor, study.seed)
+        return self.stage(("design", *inputs), compute)

@@ -63,6 +63,14 @@ def holds_of(factors: Sequence[Factor], held: Recipe) -> list[Limit]:
     return [Sum(f"{name} is held at {as_text(held[name])}", (name,), (1.0,), at, at) for name, at in values.items()]
 
 
+def describe(rule: Constraint) -> str:
+    """A constraint in the words that a conflict would use for it."""
+    if isinstance(rule, Forbidden):
+        return " with ".join(f"{name} {_either(levels)}" for name, levels in rule.forbid.items()) + " is forbidden"
+    subject = f"the ratio {':'.join(rule.ratio)}" if isinstance(rule, Ratio) else _formula(rule.terms)
+    return f"{subject} {' and '.join(words for words, _, _ in _sides(rule.min, rule.max))}"
+
+
 def _of_factor(factor: Factor) -> Iterator[Limit]:
     name = factor.name
     if factor.levels is not None:
@@ -97,8 +105,7 @@ def _of_ratio(rule: Ratio, factors: Mapping[str, Factor]) -> Iterator[Limit]:
 def _of_forbidden(rule: Forbidden, factors: Mapping[str, Factor]) -> Iterator[Limit]:
     values = tuple(forbidden_values(factors[name], levels) for name, levels in rule.forbid.items())
     if all(values):
-        words = " with ".join(f"{name} {_either(levels)}" for name, levels in rule.forbid.items())
-        yield Ban(f"{words} is forbidden", rule.names, values)
+        yield Ban(describe(rule), rule.names, values)
 
 
 def _sides(low: float | None, high: float | None) -> Iterator[tuple[str, float, float]]:

@@ -55,6 +55,10 @@ class Study(Value):
         return {response.name: response for response in self.responses}[name]
 
     @property
+    def variables(self) -> tuple[Factor | Response, ...]:
+        return (*self.factors, *self.responses)
+
+    @property
     def all_columns(self) -> tuple[str, ...]:
         """Every column that a run may hold a value for."""
         stored = [name for run in self.runs for name in run.values]

@@ -1,0 +1,3 @@
+from svemlab.cli import main
+
+raise SystemExit(main())

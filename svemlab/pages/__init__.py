@@ -1,0 +1,1 @@
+"""One module a step. Pages lay out; the engine computes."""

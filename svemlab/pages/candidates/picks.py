@@ -1,0 +1,32 @@
+"""What both ways of picking show: the picks as a table, and among the pool and the past runs."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from svemlab.engine.report.overviews import picks_among_the_pool, picks_table, usual_axes
+from svemlab.engine.search.scoring import Scored
+from svemlab.ui import glossary
+from svemlab.ui.jobs import computed, workflow
+from svemlab.ui.pickers import column_picker
+from svemlab.ui.text import note, plot, table
+
+
+def show_picks(scored: Scored, reasons: Sequence[str]) -> None:
+    flow = workflow()
+    table(picks_table(flow, scored, reasons), wide=["Why"])
+    note(
+        f"Under each prediction is the {flow.study.search.level:.0%} range for a new measurement "
+        "(for pass/fail, the model's spread).",
+        f"**Score**: {glossary.SCORE} **Spec**: {glossary.SPEC} {glossary.EXTRAPOLATION}",
+    )
+
+
+def plot_picks(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:
+    st.subheader("Among all possible recipes", anchor=False)
+    columns = [*usual_axes(scored), *(it.name for it in workflow().region.searched if it.numeric)]
+    with st.container(horizontal=True):
+        x, y = column_picker("Across", "picks x", columns), column_picker("Up", "picks y", columns, 1)
+    if figure := computed("Placing the picks", lambda flow: picks_among_the_pool(flow, picks, x, y), x, y, list(picks)):
+        plot(figure, "picks", "The picks among the possible recipes and the past runs")

@@ -1,0 +1,100 @@
+"""“I can make N runs”, answered by the N most worth making."""
+
+import streamlit as st
+
+from svemlab.engine.recommend import Plan, recommend
+from svemlab.engine.report.words import expectation_sentence, recipe_phrase
+from svemlab.engine.search.scoring import Scored
+from svemlab.engine.study import Study, free_name
+from svemlab.engine.work import portion
+from svemlab.engine.workflow import Workflow
+from svemlab.pages.candidates.picks import plot_picks, show_picks
+from svemlab.ui import shell
+from svemlab.ui.editors import Editor, Fields, button, view
+from svemlab.ui.jobs import computed, workflow
+from svemlab.ui.pickers import benchmark_editor, setting_input
+from svemlab.ui.proposals import take_or_accept
+from svemlab.ui.session import session
+from svemlab.ui.text import conclusion, note, say
+
+
+def recommended_tab() -> None:
+    study = session().study
+    if not any(response.scored or response.spec for response in study.responses):
+        shell.missing("A recommendation needs a goal. Say what you want of at least one result.", "Goals")
+        return
+    headline, editor = st.container(), Editor.of_settings("the next round", "plan")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        editor.whole("runs", "I can make this many runs", 1, 200, width=200)
+        editor.flag("repeat_best", "Repeat the best run, as a check")
+        editor.flag(
+            "include_benchmark",
+            "Include the benchmark",
+            disabled=not study.benchmark,
+            help="Set it under More options.",
+        )
+        options = st.popover("More options")
+    editor.complaint()
+    with headline:
+        if found := computed("Planning the round", _planned):
+            conclusion(found[0].message)
+    with options:
+        _options(study, found[0] if found else None)
+    if found:
+        _round(study, *found)
+
+
+def _planned(flow: Workflow) -> tuple[Plan, Scored, Scored, str | None]:
+    with portion(0, 0.4):
+        pool = flow.scored_pool(with_test=False)
+    with portion(0.4, 1):
+        plan = recommend(flow)
+    return plan, flow.score(plan.recipes), flow.score(plan.best), pool.why_unacceptable()
+
+
+def _round(study: Study, plan: Plan, scored: Scored, best: Scored, unacceptable: str | None) -> None:
+    if unacceptable:
+        say("warning", unacceptable)
+    if study.pending:
+        note(f"This allows for the {len(study.pending)} runs that are still waiting for results.")
+    take_or_accept(scored.table().assign(**{free_name("reason", plan.recipes.columns): plan.reasons}), "plan")
+    show_picks(scored, plan.reasons)
+    with st.container(border=True, gap=None):
+        st.subheader("Today's best recipe", anchor=False)
+        st.text(f"{recipe_phrase(study, best.recipes)}.\nIt should give {expectation_sentence(study, best)}")
+    plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
+
+
+def _options(study: Study, plan: Plan | None) -> None:
+    if plan:
+        _drop(study, plan)
+    if study.plan.dropped:
+        label = f"Allow the {len(study.plan.dropped)} dropped again"
+        button(label, "Allowed the dropped recipes again", lambda it: it.changed(plan=it.plan.changed(dropped=())))
+    factors = workflow().region.searched
+    editor = Editor("what is held this round", {it.name: study.plan.hold.get(it.name) for it in factors}, _hold)
+    st.markdown("**Hold factors fixed for this round**")
+    with st.container(horizontal=True):
+        for factor in factors:
+            setting_input(editor, factor, "free")
+    editor.complaint()
+    st.markdown("**Benchmark recipe**")
+    benchmark_editor()
+
+
+def _drop(study: Study, plan: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        rows = list(range(1, len(plan.recipes) + 1))
+        row = view(st.selectbox, "A row that you cannot make", "drop", 1, options=rows, width=200)
+        recipe = plan.recipes.to_dict("records")[row - 1]
+        button(
+            "Drop it and get another",
+            f"Dropped row {row} from the recommended round",
+            lambda it: it.changed(plan=it.plan.changed(dropped=[*it.plan.dropped, recipe])),
+        )
+
+
+def _hold(study: Study, fields: Fields) -> Study:
+    held = {name: value for name, value in (study.plan.hold | fields).items() if value is not None}
+    workflow().region.holding(held)
+    return study.changed(plan=study.plan.changed(hold=held))

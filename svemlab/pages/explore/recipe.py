@@ -1,0 +1,154 @@
+"""The recipe being explored, and the controls that move it."""
+
+from functools import partial
+from math import floor, log10
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from svemlab.engine.recommend import best_recipe, recommend
+from svemlab.engine.report.words import setting
+from svemlab.engine.search.scoring import Scored
+from svemlab.engine.space import moved
+from svemlab.engine.study import Factor, Recipe, Study, free_name
+from svemlab.engine.study.rounds import add_to_round
+from svemlab.engine.workflow import Workflow
+from svemlab.ui.editors import button, show, view
+from svemlab.ui.jobs import computed, workflow
+from svemlab.ui.pickers import with_benchmark
+from svemlab.ui.session import session
+from svemlab.ui.text import literal
+
+BEST, CANDIDATES = "The best recipe", "List the candidates here too…"
+
+
+def current_recipe() -> Recipe | None:
+    """Starts at the best recipe, and again whenever the factors have changed under it."""
+    state = session()
+    if (best := computed("Finding the best recipe", _best)) is None:
+        return None
+    shape = [(it.name, it.kind, it.scale, it.block, it.reference) for it in workflow().dataset.factors]
+    if state.recipe is None or state.views.get("recipe shape") != shape:
+        state.recipe, state.views["recipe shape"] = best, shape
+    return state.recipe
+
+
+def _best(flow: Workflow) -> Recipe:
+    flow.scored_pool(with_test=False)
+    if any(response.scored for response in flow.responses()):
+        return best_recipe(flow).to_dict("records")[0]
+    pool = flow.pool()
+    points = flow.region.coordinates(pool)
+    return pool.iloc[[np.square(points - points.mean(axis=0)).sum(axis=1).argmin()]].to_dict("records")[0]
+
+
+def locked_factors() -> list[str]:
+    names = [factor.name for factor in session().study.factors]
+    return [name for name in session().views.get("locked", []) if name in names]
+
+
+def recipe_actions(recipe: Recipe, scored: Scored) -> None:
+    study, region = session().study, workflow().region
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _jump()
+        view(
+            st.multiselect,
+            "Lock",
+            "locked",
+            [],
+            options=[factor.name for factor in region.searched],
+            placeholder="No factor",
+            help="When a mixture component moves, the unlocked ones make up the total, in proportion.",
+        )
+        feasible = bool(region.contains(scored.recipes)[0])
+        st.button(
+            "Add to the round", on_click=_add, args=(scored,), disabled=not feasible, help="Adds it as a pending run."
+        )
+        searched = {factor.name: recipe[factor.name] for factor in region.searched}
+        button(
+            "Make it the benchmark",
+            "Set the benchmark",
+            partial(with_benchmark, recipe=searched),
+            disabled=searched == study.benchmark,
+            help="A benchmark is a reference recipe that can be made again in every round.",
+        )
+
+
+def _add(scored: Scored) -> None:
+    state = session()
+
+    def change(study: Study) -> Study:
+        reason = {free_name("reason", scored.recipes.columns): "Chosen on the Explore page"}
+        return add_to_round(study, scored.table().assign(**reason))
+
+    if state.attempt("Added a recipe to the round", change) and not state.refused:
+        state.tell("toast", f"Added as run {state.study.runs[-1].id}. It is on the Rounds page.")
+
+
+def _jump() -> None:
+    state, flow = session(), workflow()
+    runs = pd.concat([flow.dataset.pending, flow.dataset.measured])
+    names = [factor.name for factor in flow.study.factors]
+    has_goal = any(response.scored for response in flow.responses())
+    places = {BEST if has_goal else "The middle of the region": computed("Finding the best recipe", _best)}
+    if state.views.get("list candidates"):
+        places |= computed("Finding the candidates", _candidates) or {}
+    else:
+        places[CANDIDATES] = None
+    held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
+    for run_id, row in zip(flow.run_ids(runs), runs[names].to_dict("records"), strict=True):
+        places[f"Run {run_id}"] = row | held
+
+    def go() -> None:
+        if (choice := st.session_state["jump"]) == CANDIDATES:
+            state.views["list candidates"] = True
+        state.recipe = places.get(choice) or state.recipe
+
+    st.selectbox("Jump to", list(places), None, key=show("jump", None), on_change=go, placeholder="A recipe or a run")
+
+
+def _candidates(flow: Workflow) -> dict[str, Recipe | None]:
+    names = [factor.name for factor in flow.study.factors]
+    places: dict[str, Recipe | None] = {}
+    tables = {it.name: flow.select(it) for it in flow.study.selections if it.source == "pool" and flow.can_select(it)}
+    if any(response.scored for response in flow.responses()):
+        tables = {"recommended": recommend(flow).recipes, **tables}
+    for label, table in tables.items():
+        places |= {f"Candidate: {label} {i + 1}": row for i, row in enumerate(table[names].to_dict("records"))}
+    return places
+
+
+def sliders(recipe: Recipe) -> None:
+    region, locked = workflow().region, locked_factors()
+    reach = region.reach()
+    with st.container(horizontal=True, gap="medium"):
+        for factor in region.searched:
+            key = f"slider:{factor.name}"
+            common = {"on_change": _move, "args": (factor.name, key), "disabled": factor.name in locked, "width": 135}
+            value, label = recipe[factor.name], literal(factor.label)
+            if factor.levels is not None:
+                levels = list(dict.fromkeys([*factor.levels, value]))
+                st.selectbox(label, levels, format_func=setting, key=show(key, value), **common)  # type: ignore[call-overload]
+            elif len(stops := _stops(factor, *reach[factor.name], float(value))) > 1:
+                st.select_slider(label, stops, format_func=setting, key=show(key, float(setting(value))), **common)  # type: ignore[call-overload]
+
+
+def _stops(factor: Factor, low: float, high: float, value: float) -> list[float]:
+    """About a hundred round values on the factor's steps, and the current one."""
+    if low == high:
+        return [value]
+    if factor.scale == "log":
+        stops = np.array([float(f"{stop:.3g}") for stop in np.geomspace(low, high, 100)])
+    else:
+        tick = 10.0 ** floor(log10((high - low) / 30))
+        stops = np.arange(round(low / tick), round(high / tick) + 1) * tick
+    if factor.step:
+        stops = np.round(stops / factor.step) * factor.step
+    return sorted({float(setting(stop)) for stop in [low, high, value, *np.clip(stops, low, high)]})
+
+
+def _move(name: str, key: str) -> None:
+    state = session()
+    if state.recipe is not None:
+        state.recipe = moved(workflow().region, state.recipe, name, st.session_state[key], locked_factors())

@@ -1,0 +1,42 @@
+"""A space-filling round, for a first round or to fill the gaps between the runs so far."""
+
+import streamlit as st
+
+from svemlab.engine.report.words import counted, settings_table
+from svemlab.engine.space import suggest_runs
+from svemlab.engine.study import free_name
+from svemlab.engine.study.rounds import preview_round
+from svemlab.ui import glossary
+from svemlab.ui.editors import Editor
+from svemlab.ui.jobs import computed, workflow
+from svemlab.ui.pickers import benchmark_editor
+from svemlab.ui.proposals import take_or_accept
+from svemlab.ui.session import session
+from svemlab.ui.text import note, say, table
+
+
+def design_tab(has_region: bool) -> None:
+    study = session().study
+    if not has_region:
+        note("Runs can be designed once there is a factor, and the limits leave room for a recipe.")
+        return
+    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().region)
+    with st.container(horizontal=True):
+        editor.whole("runs", "Runs in all", 1, 500, placeholder=f"{suggested} (suggested)", value=None, width=220)
+        editor.whole("replicates", "Of which repeats", 0, 250, help=glossary.REPLICATES, width=180)
+        if not any(factor.block and factor.kind != "continuous" for factor in study.factors):
+            editor.whole("blocks", "Blocks (days or batches)", 1, 50, help=glossary.BLOCK, width=200)
+    editor.complaint()
+    with st.expander("Include a benchmark recipe" + " (included)" * bool(study.benchmark)):
+        benchmark_editor()
+    if (recipes := computed("Designing the runs", lambda flow: flow.design())) is None:
+        return
+    gaps = "fill the gaps between your runs" if study.runs else "cover the region evenly"
+    note(f"These {counted(len(recipes), 'run')} {gaps}. Make them in the order shown, which is random.")
+    if not study.responses:
+        say("info", "Add the results that you will measure under Roles, so that the sheet has a column for each.")
+    take_or_accept(recipes, "design")
+    ordered, shown = preview_round(study, recipes, "design"), settings_table(study, recipes)
+    reason = free_name("reason", [factor.name for factor in study.factors])
+    others = ordered.drop(columns=[study.id_column, *(factor.name for factor in study.factors)])
+    table(ordered[[study.id_column]].join(shown).join(others.rename(columns={reason: "Why"}), rsuffix=" "))

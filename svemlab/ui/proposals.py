@@ -1,0 +1,25 @@
+"""A proposed round: its sheet, and the button that accepts it."""
+
+import pandas as pd
+import streamlit as st
+
+from svemlab.engine.study.edits import newest_round
+from svemlab.engine.study.rounds import Origin, open_round, preview_round
+from svemlab.ui.downloads import sheet_downloads
+from svemlab.ui.editors import button
+from svemlab.ui.session import session
+
+
+def take_or_accept(recipes: pd.DataFrame, origin: Origin) -> None:
+    study = session().study
+    number, model = newest_round(study) + 1, "" if origin == "design" else study.model.kind
+    with st.container(horizontal=True):
+        button(
+            f"Accept as round {number}",
+            f"Opened round {number} with {len(recipes)} runs",
+            lambda study: open_round(study, recipes, origin, model),
+            then="Rounds",
+            type="primary",
+            help="The runs get their IDs and wait for results on the Rounds page. What is predicted now is kept.",
+        )
+        sheet_downloads(study, preview_round(study, recipes, origin), f"round-{number}")

@@ -1,0 +1,145 @@
+"""A real server on loopback and a real Chromium, driven as a user would."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+PATIENCE = 180_000  # milliseconds; a first fit waits for the compiler
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+IDLE = """() => {
+  const app = document.querySelector('[data-testid=stApp]');
+  const idle = app?.dataset.testScriptState === 'notRunning' && app.dataset.testConnectionState === 'CONNECTED'
+    && document.querySelector('h1') && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
+  window.idleSince = idle ? window.idleSince || Date.now() : 0;
+  return idle && Date.now() - window.idleSince > 350;
+}"""
+
+
+def chromium_path():
+    names = ["chromium", "chromium-browser", "google-chrome", "chrome"]
+    return os.environ.get("SVEMLAB_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+
+
+class Server:
+    def __init__(self, home, *flags, command=(sys.executable, "-m", "svemlab")):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.home, self.url = home, f"http://127.0.0.1:{self.port}"
+        self.command = [*command, "app", "--port", str(self.port), "--no-browser", *flags]
+        self.log = home.with_name(f"{home.name}-server.log")
+
+    def start(self):
+        with self.log.open("ab") as log:
+            environment = {**os.environ, "SVEMLAB_HOME": str(self.home)}
+            self.process = subprocess.Popen(self.command, env=environment, stdout=log, stderr=log, cwd=self.home.parent)
+        for _ in range(600):
+            assert self.process.poll() is None, self.log.read_text()
+            try:
+                self.get("/_stcore/health")
+                return self
+            except OSError:
+                time.sleep(0.1)
+        raise TimeoutError("The server did not start.")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def get(self, path, **headers):
+        connection = HTTPConnection("127.0.0.1", self.port, timeout=30)
+        connection.request("GET", path, headers=headers)
+        return connection.getresponse()
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class Tab:
+    def __init__(self, browser, url, width=1366, height=850, dark=False):
+        viewport, scheme = {"width": width, "height": height}, "dark" if dark else "light"
+        self.page = browser.new_context(viewport=viewport, color_scheme=scheme).new_page()
+        self.page.set_default_timeout(30_000)
+        self.outside = []
+        self.page.route(lambda address: urlsplit(address).hostname not in ("127.0.0.1", None), self._refuse)
+        self.page.goto(url)
+        self.settle()
+
+    def _refuse(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def settle(self):
+        self.page.evaluate("window.idleSince = 0")
+        self.page.wait_for_function(IDLE, polling=50, timeout=PATIENCE)
+        assert not self.page.get_by_test_id("stException").count(), f"{self.page.url} shows an exception"
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title, visible=True).first.click()
+        expect(self.page.locator("h1").first).to_have_text("SVEM Lab" if title == "Start" else title, timeout=PATIENCE)
+        self.settle()
+
+    def press(self, name, role="button", within=None):
+        (within or self.page).get_by_role(role, name=re.compile(rf"(^|\s){re.escape(name)}$")).first.click()
+        self.settle()
+
+    def tick(self, label):
+        """A checkbox, a toggle, a radio button or an expander."""
+        self.page.get_by_text(label).filter(visible=True).first.click()
+        self.settle()
+
+    def field(self, label, within=None):
+        return (within or self.page).get_by_label(label, exact=True).filter(visible=True).first
+
+    def type(self, label, text, within=None):
+        self.field(label, within).fill(text)
+        self.field(label, within).press("Enter")
+        self.settle()
+
+    def choose(self, label, option, within=None):
+        box = (within or self.page).get_by_role("combobox", name=re.compile(rf"(^|\s){re.escape(label)}$")).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def part(self, key):
+        return self.page.locator(f".st-key-{key}")
+
+    def upload(self, path):
+        self.page.locator("input[type=file]").first.set_input_files(path)
+        self.page.wait_for_timeout(700)
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download(timeout=PATIENCE) as caught:
+            self.page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(name)}$")).first.click()
+        path = folder / caught.value.suggested_filename
+        caught.value.save_as(path)
+        return path
+
+    def rows(self, table=0):
+        rows = self.page.locator(".sheet").filter(visible=True).nth(table).locator("tbody tr")
+        return [row.locator("td").all_inner_texts() for row in rows.all()]
+
+    def close(self):
+        self.page.context.close()
