@@ -9,14 +9,14 @@ import pandas as pd
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.loading import study_from, table_from
-from svemlab.engine.outputs import predictions_at, round_files, write_files
-from svemlab.engine.recommend import recommend
-from svemlab.engine.study import Finding, Study, as_text, dump_study, free_name
+from svemlab.engine.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
+from svemlab.engine.recommend import planned_recipes, recommend
+from svemlab.engine.report.words import expectation_sentence, recipe_phrase
+from svemlab.engine.study import Finding, Study, dump_study
 from svemlab.engine.study.rounds import Origin, preview_round
 from svemlab.engine.tables import CsvStyle, ReadOptions, bench_sheet, to_csv, to_workbook
 from svemlab.engine.warmup import warm_up
 from svemlab.engine.work import limit_threads
-from svemlab.engine.workflow import Workflow
 from svemlab.samples import SAMPLES
 
 MOST_FINDINGS = 30
@@ -47,8 +47,7 @@ def _print(content: bytes) -> None:
 
 def _report(findings: tuple[Finding, ...], source: str) -> None:
     for finding in sorted(findings, key=lambda it: it.kind != "doubted")[:MOST_FINDINGS]:
-        place = filter(None, [source, f"row {finding.row}" if finding.row else None, finding.column])
-        tell(f"{'Warning' if finding.kind == 'doubted' else 'Note'}: {', '.join(place)}: {finding.message}")
+        tell(f"{'Warning' if finding.kind == 'doubted' else 'Note'}: {finding.located(source)}")
     if len(findings) > MOST_FINDINGS:
         tell(f"Note: {source}: {len(findings) - MOST_FINDINGS} more; the app's Data page lists them all.")
 
@@ -63,13 +62,6 @@ def _study(options: Namespace) -> Study:
     if options.data:
         _report(study.findings, Path(options.data).name)
     return study if options.seed is None else study.changed(seed=options.seed)
-
-
-def _workflow(study: Study) -> Workflow:
-    flow = Workflow(study)
-    for warning in flow.warnings():
-        _warn(warning)
-    return flow
 
 
 def _given(options: Namespace, *names: str) -> dict[str, int]:
@@ -113,13 +105,13 @@ def _read(options: Namespace) -> None:
 
 
 def _run(options: Namespace) -> None:
-    files = round_files(_workflow(_study(options)), _warn, _style(options), options.batch)
+    files = round_files(checked_workflow(_study(options), _warn), _warn, _style(options), options.batch)
     _write(options, Path(options.out), files)
     tell(f"Wrote {', '.join(files)} to {options.out}.")
 
 
 def _predict(options: Namespace) -> None:
-    flow, reading = _workflow(_study(options)), _reading(options)
+    flow, reading = checked_workflow(_study(options), _warn), _reading(options)
     table = table_from(options.at, ReadOptions(decimal=reading.decimal) if options.data else reading)
     _report(table.findings, table.name)
     _print(to_csv(predictions_at(flow, table, _warn)))
@@ -128,35 +120,21 @@ def _predict(options: Namespace) -> None:
 def _design(options: Namespace) -> None:
     study = _study(options)
     study = study.changed(design=study.design.changed(**_given(options, "runs", "replicates", "blocks")))
-    recipes = _workflow(study).design()
-    _write_sheet(options, study, recipes, "design")
-    _print(to_csv(recipes.drop(columns=free_name("reason", [factor.name for factor in study.factors]))))
+    flow = checked_workflow(study, _warn)
+    _write_sheet(options, study, flow.design(), "design")
+    _print(to_csv(design_table(flow)))
 
 
 def _plan(options: Namespace) -> None:
     study = _study(options)
-    study = study.changed(plan=study.plan.changed(**_given(options, "runs")))
-    flow = _workflow(study)
+    flow = checked_workflow(study.changed(plan=study.plan.changed(**_given(options, "runs"))), _warn)
     plan = recommend(flow)
-    table = plan.recipes.copy() if plan.best.empty else flow.score(plan.recipes).table(reserved=study.headers)
-    table[free_name("extrapolation", study.headers)] = flow.extrapolates(plan.recipes).astype(int)
-    table[free_name("reason", study.headers)] = plan.reasons
-    _write_sheet(options, study, table, "plan")
+    _write_sheet(options, study, planned_recipes(flow), "plan")
     tell(plan.message)
     if not plan.best.empty:
-        _tell_best(flow, plan.best)
-    _print(to_csv(table))
-
-
-def _tell_best(flow: Workflow, best: pd.DataFrame) -> None:
-    settings = ", ".join(f"{name} = {as_text(value)}" for name, value in best.to_dict("records")[0].items())
-    tell(f"Today's best recipe: {settings}")
-    for name, it in flow.predict(best).predictions.items():
-        if "pi_lwr" in it:
-            interval = f"{flow.study.search.level:.0%} interval for a new measurement"
-            tell(f"  {name}: {it['pred'][0]:.4g} ({interval}: {it['pi_lwr'][0]:.4g} to {it['pi_upr'][0]:.4g})")
-        else:
-            tell(f"  {name}: {it['pred'][0]:.0%} chance of a pass")
+        expected = expectation_sentence(study, flow.score(plan.best))
+        tell(f"Today's best recipe: {recipe_phrase(study, plan.best)}. It should give {expected}")
+    _print(to_csv(plan_table(flow)))
 
 
 _COMMANDS: dict[str, Callable[[Namespace], None]] = {

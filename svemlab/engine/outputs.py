@@ -11,6 +11,7 @@ import pandas as pd
 
 from svemlab import __version__
 from svemlab.engine.errors import InputError
+from svemlab.engine.recommend import recommend
 from svemlab.engine.report.document import report_html
 from svemlab.engine.seeds import stream
 from svemlab.engine.study import Study, free_name, listed, typed_settings
@@ -19,6 +20,25 @@ from svemlab.engine.tables import CsvStyle, Table, bench_sheet, match_columns, t
 from svemlab.engine.workflow import Workflow
 
 Warn = Callable[[str], None]
+
+
+def checked_workflow(study: Study, warn: Warn) -> Workflow:
+    flow = Workflow(study)
+    for warning in flow.warnings():
+        warn(warning)
+    return flow
+
+
+def design_table(flow: Workflow) -> pd.DataFrame:
+    return flow.design().drop(columns=free_name("reason", [factor.name for factor in flow.study.factors]))
+
+
+def plan_table(flow: Workflow) -> pd.DataFrame:
+    plan, headers = recommend(flow), flow.study.headers
+    table = plan.recipes.copy() if plan.best.empty else flow.score(plan.recipes).table(reserved=headers)
+    table[free_name("extrapolation", headers)] = flow.extrapolates(plan.recipes).astype(int)
+    table[free_name("reason", headers)] = plan.reasons
+    return table
 
 
 def predictions_at(flow: Workflow, table: Table, warn: Warn) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The recommended next round of a study, and today's best recipe."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -10,13 +11,13 @@ from svemlab.engine.models.gp import Process, signal_odds
 from svemlab.engine.models.model import FEWEST_RUNS
 from svemlab.engine.search.belief import OWN_SHARE, Belief, Blend
 from svemlab.engine.search.planner import Plan, Planner
-from svemlab.engine.study import ModelSettings, Response, listed
+from svemlab.engine.study import ModelSettings, Response, free_name, listed
 from svemlab.engine.work import steps
 from svemlab.engine.workflow import Workflow
 
-__all__ = ["Plan", "best_recipe", "recommend"]
+__all__ = ["Plan", "best_recipe", "planned_recipes", "recommend"]
 
-SIGNAL_ODDS = 1.5  # the log Bayes factor that some response must reach
+SIGNAL_ODDS = 1.0  # the log Bayes factor that some response must reach
 NO_SIGNAL = (
     "The results so far cannot be told from noise, so today's best recipe is only a guess. "
     "These runs spread over the ranges to find an effect."
@@ -29,6 +30,13 @@ def recommend(flow: Workflow) -> Plan:
     return flow.stage(("plan", *_inputs(flow), study.plan, study.benchmark), lambda: _plan(flow))
 
 
+def planned_recipes(flow: Workflow) -> pd.DataFrame:
+    """The recommended round as sheets and rounds take it: with predictions, if there are any yet, and reasons."""
+    plan = recommend(flow)
+    table = plan.recipes if plan.best.empty else flow.predict(plan.recipes).table()
+    return table.assign(**{free_name("reason", plan.recipes.columns): plan.reasons})
+
+
 def best_recipe(flow: Workflow) -> pd.DataFrame:
     """One row, or none if there are too few results to fit."""
 
@@ -39,18 +47,19 @@ def best_recipe(flow: Workflow) -> pd.DataFrame:
 
 
 def _plan(flow: Workflow) -> Plan:
-    planner = _planner(flow)
     if why := _why_unfitted(flow):
-        return planner.exploring(f"{why}, so nothing can be predicted yet. These runs spread over the ranges.")
-    stages = steps(["Learning from the runs", "Finding today's best recipe", "Choosing the runs"], str)
-    next(stages)
-    belief = _belief(flow)
-    next(stages)
-    best = best_recipe(flow)
-    next(stages)
-    plan = planner.improving(belief, best) if _has_signal(belief) else planner.exploring(NO_SIGNAL, belief, best)
-    next(stages, None)
-    return plan
+        return _planner(flow).exploring(f"{why}, so nothing can be predicted yet. These runs spread over the ranges.")
+    stages: dict[str, Callable[[Workflow], Any]] = {
+        "Learning from the runs": _belief,
+        "Finding today's best recipe": best_recipe,
+        "Choosing the runs": _round,
+    }
+    return [stages[label](flow) for label in steps(list(stages), str)][-1]
+
+
+def _round(flow: Workflow) -> Plan:
+    planner, belief, best = _planner(flow), _belief(flow), best_recipe(flow)
+    return planner.improving(belief, best) if _has_signal(belief) else planner.exploring(NO_SIGNAL, belief, best)
 
 
 def _inputs(flow: Workflow) -> tuple[Any, ...]:

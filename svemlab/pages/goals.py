@@ -1,6 +1,8 @@
 """Goals: desirability curves, weights and specs, with the ranking that follows from them."""
 
 from functools import partial
+from math import inf
+from statistics import median_low
 
 import pandas as pd
 import streamlit as st
@@ -11,6 +13,7 @@ from svemlab.engine.search.desirability import Goal
 from svemlab.engine.search.scoring import Scored
 from svemlab.engine.search.stability import TOPS
 from svemlab.engine.study import Response, Spec, Study
+from svemlab.engine.study.columns import cells_of
 from svemlab.engine.study.edits import update_response
 from svemlab.engine.study.settings import MOST_RECIPES
 from svemlab.ui import glossary, shell
@@ -36,21 +39,21 @@ def page() -> None:
     conclusion(
         goal_sentence(study) if has_goal else "Say what you want of at least one result, and recipes can be ranked."
     )
-    ranking = st.container()
-    with ranking:
+    with st.container():
         scored = computed("Scoring the possible recipes", lambda flow: flow.scored_pool(with_test=False))
-        if scored and has_goal:
-            _ranking(study, scored)
-    for position, response in enumerate(study.responses):
-        with st.container(border=True, key=f"goal-{position}"):
-            _goal(response, scored)
+    with st.container(horizontal=True):
+        for position, response in enumerate(study.responses):
+            with st.container(border=True, key=f"goal-{position}", gap="xsmall"):
+                _goal(response, scored)
     if scored and has_goal:
+        _ranking(study, scored)
         _stability(study)
     _search_settings()
     shell.onward("Candidates", "get the next round")
 
 
 def _ranking(study: Study, scored: Scored) -> None:
+    st.subheader("Ranking", anchor=False)
     if warning := scored.why_unacceptable():
         say("warning", warning)
     note(
@@ -66,37 +69,34 @@ def _goal(response: Response, scored: Scored | None) -> None:
     values = dict(response) | dict(zip(("shape", "shape_above"), response.shapes, strict=True))
     values |= {f"spec_{end}": getattr(response.spec, end, None) for end in ("lower", "upper")}
     editor = Editor(f"the goal for {response.name}", values, partial(_apply, name=response.name))
-    fields, curve = st.columns([5, 4])
-    with fields:
-        st.subheader(literal(response.label), anchor=False, help=glossary.DESIRABILITY)
-        if response.binomial:
-            note("Goals and limits apply to the chance of a pass, from 0 to 1.")
-        _fields(editor, goal)
-        editor.complaint()
+    st.subheader(literal(response.label), anchor=False, help=glossary.DESIRABILITY)
+    _aim(editor, goal)
+    editor.complaint()
     if scored and response.name in scored.means:
-        with curve:
-            figure = desirability_curve(response, goal, scored.means[response.name])
-            plot(figure, f"goal:{response.name}", "Desirability over the distribution of predictions")
+        figure = desirability_curve(response, goal, scored.means[response.name])
+        plot(figure, f"goal:{response.name}", "Desirability over the distribution of predictions")
+    if response.binomial:
+        note("Limits here are chances of a pass, from 0 to 1.")
+    with st.expander("Spec limits and curve shape"), st.container(horizontal=True):
+        editor.number("spec_lower", "Spec: at least", placeholder="none", help=glossary.SPEC, width=140)
+        editor.number("spec_upper", "Spec: at most", placeholder="none", width=140)
+        editor.number("shape", "Shape below" if response.goal == "target" else "Shape", help=glossary.SHAPE, width=140)
+        if response.goal == "target":
+            editor.number("shape_above", "Shape above", width=140)
 
 
-def _fields(editor: Editor, goal: Goal | None) -> None:
+def _aim(editor: Editor, goal: Goal | None) -> None:
     kind = editor.value("goal")
-    with st.container(horizontal=True):
-        editor.choice("goal", "Goal", _GOALS, width=185)
+    with st.container(horizontal=True, wrap=False):
+        editor.choice("goal", "Goal", _GOALS)
         if kind == "target":
-            editor.number("target", "Target", width=85)
+            editor.number("target", "Target", width=75)
         if kind != "none":
-            editor.number("weight", "Weight", help=glossary.WEIGHT, width=85)
-            editor.number("shape", "Shape below" if kind == "target" else "Shape", help=glossary.SHAPE, width=110)
-        if kind == "target":
-            editor.number("shape_above", "Shape above", width=110)
-    with st.container(horizontal=True):
+            editor.number("weight", "Weight", help=glossary.WEIGHT, width=80)
+    with st.container(horizontal=True, wrap=False):
         for field, label in zip(("low", "high"), _ANCHORS.get(kind, ()), strict=False):
             automatic = f"{digits(getattr(goal, field), goal.high - goal.low)} (auto)" if goal else "auto"
-            editor.number(field, label, placeholder=automatic, help=glossary.ANCHORS, width=165)
-        with st.container(horizontal=True, width="content"):
-            editor.number("spec_lower", "Spec: at least", placeholder="none", width=105)
-            editor.number("spec_upper", "at most", placeholder="none", help=glossary.SPEC, width=105)
+            editor.number(field, label, placeholder=automatic, help=glossary.ANCHORS)
 
 
 def _apply(study: Study, fields: Fields, name: str) -> Study:
@@ -109,9 +109,20 @@ def _apply(study: Study, fields: Fields, name: str) -> Study:
     own |= {"shape": (below, above) if both else below, "spec": None}
     if any(limit is not None for limit in limits.values()):
         own["spec"] = Spec.build(limits)
+    if own.get("goal") == "target" and "target" not in own:
+        own["target"] = _first_target(now, cells_of(study, name))
     if own.get("weight", 1) is None:
         own["weight"] = 1
     return update_response(study, name, **own)
+
+
+def _first_target(response: Response, results: list[float | str]) -> float:
+    """Something valid to start from: the earlier target, or a value amid the anchors or the results."""
+    low, high = -inf if response.low is None else response.low, inf if response.high is None else response.high
+    if response.target is not None and low <= response.target <= high:
+        return response.target
+    numbers = [result for result in results if isinstance(result, float) and low <= result <= high]
+    return median_low(numbers) if numbers else min(max(0.5, low), high)
 
 
 def _stability(study: Study) -> None:

@@ -45,8 +45,12 @@ def _results(study: Study, signals: dict[str, Signal]) -> None:
         conclusion("No result shows clear signal yet. More runs, spread widely, are the best next step.")
     note("Where your results stand apart from the shuffled ones, the fit is more than chance.", glossary.P_VALUE)
     for name, signal in signals.items():
-        st.markdown(f"**{literal(signal_sentence(name, signal))}**")
-        note(f"p = {signal.p_value:.2g}; weight multiplier {signal.multiplier:.2g}. {signal.note}", glossary.MULTIPLIER)
+        with st.container(gap=None):
+            st.markdown(f"**{literal(signal_sentence(name, signal))}**")
+            note(
+                f"p = {signal.p_value:.2g}; weight multiplier {signal.multiplier:.2g}. {signal.note}",
+                glossary.MULTIPLIER,
+            )
         plot(signal_distances(signal), f"signal:{name}", "Distances of the real and the shuffled fits")
     if untested := [response.name for response in study.responses if response.binomial]:
         note(f"Pass/fail results have no such test: {listed(untested)}.")

@@ -51,3 +51,7 @@ ALPHAS = (
     "The elastic net's mixes that each member tries: 1 is the lasso; lower values share weight among similar terms."
 )
 MAPS = f"**Score**: {SCORE} **Uncertainty**: {UNCERTAINTY} **Spec**: {SPEC}"
+BEST = (
+    "Chosen by the model in use together with a Gaussian process, allowing for spec limits, and then fine-tuned. "
+    "It can differ a little from the top of the ranking on the Goals page, which uses the one model alone."
+)

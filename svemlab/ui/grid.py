@@ -43,7 +43,7 @@ def runs_grid(name: str, runs: Sequence[Run], columns: Sequence[str], locked: Se
             column: st.column_config.TextColumn(labels.get(column, column), pinned=column == study.id_column)
             for column in now
         },
-        height=min(35 * len(ids) + 38, 460),
+        height="content" if len(ids) <= 30 else 600,
         placeholder="",
         alt="The runs; double-click a cell to change it",
     )

@@ -23,6 +23,7 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
     first, art = next(iter(steps)), files("svemlab.ui")
     logo = art.joinpath("logo.svg").read_text("utf-8")
     st.set_page_config(page_title="SVEM Lab", page_icon=logo, layout="wide")
+    st.logo(logo)
     pages = {
         name: st.Page(page, title=name, url_path=name.lower(), default=name == first) for name, page in steps.items()
     }

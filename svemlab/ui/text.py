@@ -1,13 +1,15 @@
 """Text on the page. Streamlit reads labels and messages as Markdown, so users' text passes through `literal`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta, timezone
 from html import escape
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+
+from svemlab.engine.report.markup import html_table
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # After parsing, Streamlit still turns these into emoji, arrows, dashes and links. A word joiner keeps them as typed.
@@ -50,20 +52,10 @@ def when(moment: datetime) -> str:
     return moment.astimezone(zone).strftime("%d %b %Y, %H:%M")
 
 
-def table(frame: pd.DataFrame, wide: Iterable[str] = ()) -> None:
-    """A small table of text that wraps. A cell's second line is shown as a smaller aside."""
-    roomy = set(wide)
-
-    def cell(header: str, value: object) -> str:
-        first, _, aside = str(value).partition("\n")
-        look = ' class="wide"' * (header in roomy)
-        return f"<td{look}>{escape(first)}{f'<small>{escape(aside)}</small>' * bool(aside)}</td>"
-
-    head = "".join(f"<th>{escape(str(header)).replace('_', '_<wbr>')}</th>" for header in frame.columns)
-    rows = ("".join(map(cell, frame.columns, row)) for row in frame.itertuples(index=False))
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    st.html(f'<div class="sheet" tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>')
+def table(frame: pd.DataFrame, wide: Collection[str] = ()) -> None:
+    """A small table of text; a long one scrolls."""
+    st.html(f'<div class="sheet{" long" * (len(frame) > 30)}" tabindex="0">{html_table(frame, wide)}</div>')
 
 
-def plot(figure: go.Figure, key: str, alt: str) -> None:
-    st.plotly_chart(figure, key=f"plot:{key}", config=_PLOT_TOOLS, alt=alt)
+def plot(figure: go.Figure, key: str, alt: str, width: int | None = None) -> None:
+    st.plotly_chart(figure, key=f"plot:{key}", config=_PLOT_TOOLS, alt=alt, width=width or "stretch")

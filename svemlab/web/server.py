@@ -22,6 +22,7 @@ FIRST_PORT = 8501
 
 _SETTINGS: dict[str, Any] = {
     "browser.gatherUsageStats": False,
+    "client.disableDataExport": True,  # Streamlit's own CSV export would let text pass for a formula
     "client.showErrorDetails": "none",
     "client.showErrorLinks": False,
     "client.toolbarMode": "viewer",
@@ -36,7 +37,7 @@ _SETTINGS: dict[str, Any] = {
     "server.showEmailPrompt": False,
     "theme.baseFontSize": 15,
     "theme.headingFontSizes": ["2.2rem", "1.4rem", "1.15rem", "1rem"],
-    "theme.paddingTop": "4.5rem",
+    "theme.paddingTop": "0.8rem",
     "theme.paddingBottom": "3rem",
     "theme.light.primaryColor": "#0B6BAA",
     "theme.light.secondaryBackgroundColor": "#F0F4F7",

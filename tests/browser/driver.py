@@ -138,7 +138,7 @@ class Tab:
         return path
 
     def rows(self, table=0):
-        rows = self.page.locator(".sheet").filter(visible=True).nth(table).locator("tbody tr")
+        rows = self.page.locator(".sheet").filter(visible=True).nth(table).locator("tbody")
         return [row.locator("td").all_inner_texts() for row in rows.all()]
 
     def close(self):

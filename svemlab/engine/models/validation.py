@@ -12,7 +12,7 @@ from svemlab.engine.work import steps
 
 FOLDS = 10
 FOLD_MEMBERS = 50
-SUSPECT_Z = 3.5
+SUSPECT_Z = 4.0
 CLEARLY_BETTER = 4.0  # in held-out log-likelihood
 
 
@@ -33,10 +33,10 @@ class Validation:
         return float(1 - self.rmse**2 / self.actual.var())
 
     def suspects(self) -> np.ndarray:
-        """Runs missed by far more than the others are, judged by the median miss."""
-        misses = self.actual - self.held_out
-        misses = np.abs(misses - np.median(misses))
-        usual = max(1.4826 * np.median(misses), 0.6 * self.rmse, 0.05 * self.actual.std())
+        """Runs missed by far more than the others are. The worst few, which could hide each other, set no scale."""
+        misses = np.abs(self.actual - self.held_out)
+        others = np.sort(misses)[: -max(len(misses) // 12, 1)]
+        usual = max(np.sqrt(np.mean(others**2)), 0.05 * self.actual.std())
         return np.flatnonzero(misses > SUSPECT_Z * usual)
 
     def roc(self) -> tuple[np.ndarray, np.ndarray]:

@@ -12,8 +12,9 @@ from plotly.offline import get_plotlyjs
 
 from svemlab import __version__
 from svemlab.engine.errors import InputError
-from svemlab.engine.recommend import recommend
+from svemlab.engine.recommend import best_recipe, recommend
 from svemlab.engine.report import fit_figures, words
+from svemlab.engine.report.markup import html_table
 from svemlab.engine.report.overviews import picks_table, replicate_table, response_progress, score_progress
 from svemlab.engine.report.search_figures import forecast_against_result
 from svemlab.engine.search.scoring import Scored
@@ -46,6 +47,7 @@ def report_html(flow: Workflow) -> str:
         runs=_runs(study),
         settings=_settings(flow),
         plotly=get_plotlyjs(),
+        html_table=html_table,
         **advice,
     )
 
@@ -58,20 +60,28 @@ def _template() -> Template:
 
 def _advice(flow: Workflow) -> dict[str, Any]:
     """A study that cannot be planned for, as one without goals, still gets the rest of its report."""
+    advice: dict[str, Any] = dict.fromkeys(["recipe", "expected", "caution", "next_runs"])
     try:
-        plan = recommend(flow)
+        best = best_recipe(flow)
+        far = "This recipe is far from every run so far, so confirm it first." * bool(flow.extrapolates(best)[0])
+        advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, flow.score(best))
+        advice["caution"] = flow.scored_pool().why_unacceptable() or far
+        advice["next_step"], advice["next_runs"] = _next_runs(flow)
     except InputError as error:
-        return {"next_step": str(error), "recipe": None, "expected": None, "next_runs": None, "caution": None}
-    study, best = flow.study, flow.score(plan.best)
-    far = "This recipe is far from every run so far, so confirm it first." if flow.extrapolates(plan.best)[0] else None
-    waiting = f"{words.counted(len(study.pending), 'run')} already planned still await results. " * bool(study.pending)
-    return {
-        "next_step": waiting + plan.message,
-        "recipe": words.settings_table(study, plan.best),
-        "expected": _expected(flow, best),
-        "next_runs": picks_table(flow, flow.score(plan.recipes), plan.reasons),
-        "caution": flow.scored_pool().why_unacceptable() or far,
-    }
+        advice["next_step"] = str(error)
+    return advice
+
+
+def _next_runs(flow: Workflow) -> tuple[str, pd.DataFrame]:
+    """The runs that are waiting, if there are any; else a new plan."""
+    pending = flow.dataset.pending
+    if pending.empty:
+        plan = recommend(flow)
+        return plan.message, picks_table(flow, flow.score(plan.recipes), plan.reasons)
+    held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
+    reasons = [flow.study.runs[position].purpose for position in pending.index]
+    table = picks_table(flow, flow.score(pending.fillna(held)), reasons, flow.run_ids(pending))
+    return f"The {words.counted(len(pending), 'run')} already planned, still waiting for results:", table
 
 
 def _expected(flow: Workflow, best: Scored) -> pd.DataFrame:

@@ -6,45 +6,53 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from svemlab.engine.report.markup import WHY
 from svemlab.engine.report.search_figures import Points, among_the_pool, best_so_far
-from svemlab.engine.report.words import column_labels, digits, predicted_label, recipe_table
-from svemlab.engine.search.desirability import geometric_score, goal_weights
+from svemlab.engine.report.words import chance, column_labels, digits, predicted_label, recipe_table, setting
+from svemlab.engine.search.desirability import Goal, geometric_score, goal_weights
 from svemlab.engine.search.scoring import Scored, pareto_front
 from svemlab.engine.study import Response, Study
 from svemlab.engine.study.rounds import best_by_round, replicate_agreement
 from svemlab.engine.workflow import Workflow
 
 
-def picks_table(flow: Workflow, scored: Scored, reasons: Sequence[str]) -> pd.DataFrame:
+def picks_table(
+    flow: Workflow, scored: Scored, reasons: Sequence[str], labels: Sequence[str] = (), more: Sequence[str] = ()
+) -> pd.DataFrame:
     far = flow.extrapolates(scored.recipes)
-    why = [reason + "\nExtrapolation: far from every run" * bool(it) for reason, it in zip(reasons, far, strict=True)]
-    number = pd.DataFrame({"": range(1, len(why) + 1)})
-    return pd.concat([number, recipe_table(flow.study, scored), pd.DataFrame({"Why": why})], axis=1)
+    why = [reason + " Extrapolation: far from every run." * bool(it) for reason, it in zip(reasons, far, strict=True)]
+    number = pd.DataFrame({"": labels or range(1, len(why) + 1)})
+    return pd.concat([number, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
 
 
 def replicate_table(study: Study) -> pd.DataFrame:
-    def verdict(repeats: float, overall: float) -> str:
-        return (
-            "Repeats agree well"
-            if repeats < overall / 3
-            else "Noticeable noise"
-            if repeats < 0.7 * overall
-            else "Mostly noise"
+    rows = []
+    for it in replicate_agreement(study).itertuples():
+        share = it.pooled_sd / (it.overall_sd or 1)
+        verdict = "Repeats agree well" if share < 1 / 3 else "Noticeable noise" if share < 0.7 else "Mostly noise"
+        verdict = verdict if it.runs - it.groups >= 3 else "Too few repeats to judge"
+        rows.append(
+            (study.response(it.response).label, it.groups, digits(it.pooled_sd), digits(it.overall_sd), verdict)
         )
-
-    rows = [
-        (
-            study.response(it.response).label,
-            it.groups,
-            digits(it.pooled_sd),
-            digits(it.overall_sd),
-            verdict(it.pooled_sd, it.overall_sd),
-        )
-        for it in replicate_agreement(study).itertuples()
-    ]
     return pd.DataFrame(
         rows, columns=["Result", "Recipes repeated", "SD among repeats", "SD among all runs", "Verdict"]
     )
+
+
+def forecast_table(study: Study, checks: pd.DataFrame) -> pd.DataFrame:
+    """Each result of `forecast_checks` over what was predicted for it, a row for each run."""
+    rows: dict[str, dict[str, str]] = {}
+    for it in checks.itertuples():
+        response = study.response(it.response)
+        if response.binomial:
+            cell = f"{'pass' if it.measured else 'fail'}\npredicted: {chance(it.predicted)} to pass"
+        else:
+            mean, low, high = (digits(value, it.upper - it.lower) for value in (it.predicted, it.lower, it.upper))
+            side = " (above the range)" if it.measured > it.upper else " (below the range)" * (it.measured < it.lower)
+            cell = f"{setting(it.measured)}{side}\npredicted: {mean} ({low} to {high})"
+        run = it.run + "\nsimulated" * it.simulated
+        rows.setdefault(it.run, {study.id_column: run})[response.label] = cell
+    return pd.DataFrame(rows.values()).fillna("")
 
 
 def picks_among_the_pool(flow: Workflow, picks: Mapping[str, pd.DataFrame], x: str, y: str) -> go.Figure:
@@ -92,14 +100,19 @@ def response_progress(flow: Workflow, response: Response) -> go.Figure | None:
 
 
 def measured_scores(flow: Workflow) -> pd.Series:
-    """The score of each run's own results, for runs that have all the results with a goal."""
-    goals = flow.scored_pool(with_test=False).goals
-    weights = goal_weights(goals)
-    if not weights:
+    """The score of each run's own results, for runs that have all the results with a goal.
+
+    Anchors that the user left out span the results, and a little more: noise would clip most runs at the pool's.
+    """
+    responses = [response for response in flow.study.responses if response.scored]
+    runs = flow.dataset.measured.dropna(subset=[response.name for response in responses])
+    if runs.empty or not responses:
         return pd.Series(dtype=float)
-    runs = flow.dataset.measured.dropna(subset=list(weights))
+    low, high = (runs[[response.name for response in responses]].agg(end) for end in ("min", "max"))
+    low, high = low - (high - low) / 20, high + (high - low) / 20
+    goals = [Goal.of(response, (low[response.name], high[response.name])) for response in responses]
     desirabilities = {it.response.name: it.desirability(runs[it.response.name].to_numpy()) for it in goals}
-    return pd.Series(geometric_score(desirabilities, weights), runs.index)
+    return pd.Series(geometric_score(desirabilities, goal_weights(goals)), runs.index)
 
 
 def score_progress(flow: Workflow) -> go.Figure | None:

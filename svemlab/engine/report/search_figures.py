@@ -42,7 +42,7 @@ def desirability_curve(response: Response, goal: Goal | None, predictions: np.nd
     margin = 0.04 * (np.ptp(shown) or abs(shown[0]) or 1)
     counts, edges = np.histogram(predictions, 50, (min(shown) - margin, max(shown) + margin))
     bars = {"type": "bar", "x": ((edges[1:] + edges[:-1]) / 2).tolist(), "y": (counts / counts.max()).tolist()}
-    traces = [bars | {"name": "Possible recipes", "marker": {"color": FAINT}, "hoverinfo": "skip"}]
+    traces = [bars | {"name": "All recipes", "marker": {"color": FAINT}, "hoverinfo": "skip"}]
     if goal:
         corners = [goal.low, goal.high, *([response.target] if response.goal == "target" else [])]
         x = np.sort(np.append(np.linspace(edges[0], edges[-1], 120), np.array(corners, dtype=float)))
@@ -50,10 +50,11 @@ def desirability_curve(response: Response, goal: Goal | None, predictions: np.nd
     traces += [line([it, it], [0, 1], "Spec" * (i == 0), ORANGE, dash="dot") for i, it in enumerate(limits)]
     return figure(
         traces,
-        height=250,
+        height=200,
         xaxis=axis(predicted_label(response), showgrid=False),
         yaxis=axis("Desirability", range=[0, 1.04], visible=goal is not None),
         bargap=0.05,
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1.01, "yanchor": "bottom", "font": {"size": 11}},
     )
 
 
@@ -100,6 +101,6 @@ def best_so_far(title: str, runs: Points, rounds: Sequence[int], best: Sequence[
             line(rounds, best, "Best so far", BLUE, width=3) | {"mode": "lines+markers", "marker": {"size": 11}},
         ],
         height=310,
-        xaxis=axis("Round", dtick=1, showgrid=False, range=[min(rounds) - 0.5, max(rounds) + 0.5]),
+        xaxis=axis("Round", dtick=1, showgrid=False, range=[min(rounds) - 0.5, max(*rounds, 2) + 0.5]),
         yaxis=axis(title),
     )

@@ -6,7 +6,7 @@ from math import floor, isfinite, log10
 import numpy as np
 import pandas as pd
 
-from svemlab.engine.models.signal import SMALLEST_P, Signal
+from svemlab.engine.models.signal import Signal
 from svemlab.engine.models.validation import Validation
 from svemlab.engine.search.scoring import Prediction, Scored
 from svemlab.engine.study import Cell, Response, Selection, Study, as_text, listed
@@ -45,10 +45,14 @@ def digits(value: float, against: float | None = None) -> str:
     if not isfinite(value) or value == 0:
         return "0" if value == 0 else "–"
     size = floor(log10(abs(value)))
-    decimals = 2 - size if not against else 1 - floor(log10(against))
+    decimals = 2 - size if not against or not isfinite(against) else 1 - floor(log10(against))
     if -5 < size < 7 or (against and decimals < 7 and size < 0):
         return f"{round(value, max(decimals, 0)) + 0.0:.{min(max(decimals, 0), 10)}f}"
     return f"{value:.{min(max(decimals + size, 1), 8)}e}"
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number}{'' if unit.startswith('%') else ' '}{unit}".strip()
 
 
 def chance(share: float) -> str:
@@ -87,7 +91,7 @@ def expectation_sentence(study: Study, scored: Scored) -> str:
     for name, prediction in scored.predictions.items():
         response = study.response(name)
         mean, interval = expectation(response, prediction, 0)
-        amount = f"{mean} {response.unit}".strip()
+        amount = with_unit(mean, response.unit)
         parts.append(f"a {mean} chance of {name}" if response.binomial else f"{name} {amount} ({interval})")
     score = f", for a score of {scored.overall['score'][0]:.2f}" if "score" in scored.overall else ""
     return f"{listed(parts, 30)}{score}."
@@ -97,15 +101,18 @@ def settings_table(study: Study, recipes: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({it.label: [setting(value) for value in recipes[it.name]] for it in study.factors})
 
 
-def recipe_table(study: Study, scored: Scored, rows: Sequence[int] | np.ndarray | None = None) -> pd.DataFrame:
+def recipe_table(
+    study: Study, scored: Scored, rows: np.ndarray | None = None, more: Sequence[str] = ()
+) -> pd.DataFrame:
     """Settings, predictions with their ranges, and scores, as text."""
     picked = list(range(len(scored.recipes)) if rows is None else rows)
     shown = {}
     for name, prediction in scored.predictions.items():
         response = study.response(name)
         shown[predicted_label(response)] = ["{}\n{}".format(*expectation(response, prediction, i)) for i in picked]
-    if "score" in scored.overall:
-        shown["Score"] = [f"{scored.overall['score'][i]:.2f}" for i in picked]
+    for name in ("score", *more):
+        if name in scored.overall:
+            shown[_OVERALL[name]] = [f"{scored.overall[name][i]:.2f}" for i in picked]
     if "p_joint_mean" in scored.overall:
         shown["Chance all in spec"] = [chance(scored.overall["p_joint_mean"][i]) for i in picked]
     return pd.concat([settings_table(study, scored.recipes.iloc[picked]), pd.DataFrame(shown)], axis=1)
@@ -114,13 +121,16 @@ def recipe_table(study: Study, scored: Scored, rows: Sequence[int] | np.ndarray 
 def goal_phrase(response: Response) -> str:
     name = f"the chance of {response.name}" if response.binomial else response.name
     if response.goal == "target":
-        return f"bring {name} to {as_text(response.target)} {response.unit}".strip()
+        return f"bring {name} to {with_unit(as_text(response.target), response.unit)}"
     return f"{'raise' if response.goal == 'max' else 'lower'} {name}"
 
 
 def goal_sentence(study: Study) -> str:
     ranked = sorted((it for it in study.responses if it.scored), key=lambda it: -it.weight)
-    return f"The goal is to {listed(map(goal_phrase, ranked), 30)}." if ranked else "No goal has been set."
+    if not ranked:
+        return "No goal has been set."
+    idle = listed(it.name for it in study.responses if not it.scored and not it.spec)
+    return f"The goal is to {listed(map(goal_phrase, ranked), 30)}." + f" There is no goal for {idle}." * bool(idle)
 
 
 def spec_phrase(response: Response) -> str:
@@ -141,13 +151,13 @@ def fit_summary(validations: dict[str, Validation]) -> str:
         for word in ("well", "roughly", "poorly")
     }
     parts = [f"{listed(group, 30)} {word}" for word, group in names.items() if group]
-    return f"On runs it had not seen, the model predicts {'; '.join(parts)}."
+    return f"On runs it had not seen, the model predicts {listed(parts) if len(validations) == len(parts) else '; '.join(parts)}."
 
 
 def typical_miss(response: Response, validation: Validation) -> str:
     if response.transform == "log":
         return f"a factor of {digits(float(np.exp(validation.rmse)))}"
-    return f"{digits(validation.rmse)} {response.unit}".strip()
+    return with_unit(digits(validation.rmse), response.unit)
 
 
 def fit_sentence(response: Response, validation: Validation) -> str:
@@ -167,7 +177,7 @@ def fit_sentence(response: Response, validation: Validation) -> str:
 
 
 def p_phrase(signal: Signal) -> str:
-    return "p < 0.0001" if signal.p_value < max(1e-4, SMALLEST_P) else f"p = {signal.p_value:.2g}"
+    return "p < 0.0001" if signal.p_value < 1e-4 else f"p = {signal.p_value:.2g}"
 
 
 def signal_sentence(name: str, signal: Signal) -> str:
@@ -181,7 +191,7 @@ def signal_sentence(name: str, signal: Signal) -> str:
 def recipe_phrase(study: Study, recipes: pd.DataFrame) -> str:
     """The first recipe's settings, blocks aside."""
     first = recipes.iloc[0]
-    return ", ".join(f"{it.name} {setting(first[it.name])} {it.unit}".strip() for it in study.factors if not it.block)
+    return ", ".join(f"{it.name} {with_unit(setting(first[it.name]), it.unit)}" for it in study.factors if not it.block)
 
 
 def selection_reasons(study: Study, selection: Selection, rows: int) -> list[str]:
@@ -192,5 +202,5 @@ def selection_reasons(study: Study, selection: Selection, rows: int) -> list[str
     )
     column = column if selection.by in study.headers else column[:1].lower() + column[1:]
     kind = "past run" if selection.source == "runs" else "recipe"
-    best, medoid = f"The {kind} with the {end}est {column}", f"A different kind of {kind} with {end} {column}"
-    return [f"{selection.name}: {why}" for why in [best] + [medoid] * (rows - 1)]
+    best, medoid = f"The {kind} with the {end}est {column}", f"A medoid: another kind of {kind} with {end} {column}"
+    return [f"{why} ({selection.name})." for why in [best] + [medoid] * (rows - 1)]

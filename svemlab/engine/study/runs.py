@@ -45,3 +45,7 @@ class Finding(Value):
     message: str
     row: int | None = None
     column: str | None = None
+
+    def located(self, source: str) -> str:
+        place = filter(None, [source, f"row {self.row}" if self.row else None, self.column])
+        return f"{', '.join(place)}: {self.message}"

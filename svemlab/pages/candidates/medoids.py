@@ -51,7 +51,7 @@ def _candidates(study: Study, picks: Picks, headline: st.delta_generator.DeltaGe
     reasons = pd.Series([why for it, table in picks for why in selection_reasons(study, it, len(table))])
     made = pd.Series([it.source == "runs" for it, table in picks for _ in range(len(table))])
     kept = ~recipes.duplicated()
-    scored, new = workflow().score(recipes[kept]), (~made[kept]).to_numpy()
+    scored, new = workflow().score(recipes[kept], with_test=True), (~made[kept]).to_numpy()
     with headline:
         past = f", beside {counted(int((~new).sum()), 'past run')} for comparison" * bool((~new).any())
         conclusion(f"{counted(int(new.sum()), 'new recipe')}{past}: the best by each rule, and varied runners-up.")
@@ -60,7 +60,7 @@ def _candidates(study: Study, picks: Picks, headline: st.delta_generator.DeltaGe
     if new.any():
         why = {free_name("reason", recipes.columns): reasons[kept].to_numpy()}
         take_or_accept(scored.table().assign(**why)[new], "selection")
-    show_picks(scored, list(reasons[kept]))
+    show_picks(scored, list(reasons[kept]), more=["wmt_score", "uncertainty_measure"])
     plot_picks({it.name: table for it, table in picks}, scored)
 
 

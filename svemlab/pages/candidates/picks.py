@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 import streamlit as st
 
+from svemlab.engine.report.markup import WHY
 from svemlab.engine.report.overviews import picks_among_the_pool, picks_table, usual_axes
 from svemlab.engine.search.scoring import Scored
 from svemlab.ui import glossary
@@ -13,13 +14,13 @@ from svemlab.ui.pickers import column_picker
 from svemlab.ui.text import note, plot, table
 
 
-def show_picks(scored: Scored, reasons: Sequence[str]) -> None:
+def show_picks(scored: Scored, reasons: Sequence[str], more: Sequence[str] = ()) -> None:
     flow = workflow()
-    table(picks_table(flow, scored, reasons), wide=["Why"])
+    table(picks_table(flow, scored, reasons, more=more), wide=[WHY])
     note(
         f"Under each prediction is the {flow.study.search.level:.0%} range for a new measurement "
         "(for pass/fail, the model's spread).",
-        f"**Score**: {glossary.SCORE} **Spec**: {glossary.SPEC} {glossary.EXTRAPOLATION}",
+        f"{glossary.MAPS} {glossary.EXTRAPOLATION}",
     )
 
 

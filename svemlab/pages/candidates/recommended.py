@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from svemlab.engine.recommend import Plan, recommend
-from svemlab.engine.report.words import expectation_sentence, recipe_phrase
+from svemlab.engine.recommend import Plan, planned_recipes, recommend
+from svemlab.engine.report.words import counted, expectation_sentence, goal_sentence, recipe_phrase
 from svemlab.engine.search.scoring import Scored
-from svemlab.engine.study import Study, free_name
+from svemlab.engine.study import Study
 from svemlab.engine.work import portion
 from svemlab.engine.workflow import Workflow
 from svemlab.pages.candidates.picks import plot_picks, show_picks
-from svemlab.ui import shell
+from svemlab.ui import glossary, shell
 from svemlab.ui.editors import Editor, Fields, button, view
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import benchmark_editor, setting_input
@@ -55,12 +55,12 @@ def _planned(flow: Workflow) -> tuple[Plan, Scored, Scored, str | None]:
 def _round(study: Study, plan: Plan, scored: Scored, best: Scored, unacceptable: str | None) -> None:
     if unacceptable:
         say("warning", unacceptable)
-    if study.pending:
-        note(f"This allows for the {len(study.pending)} runs that are still waiting for results.")
-    take_or_accept(scored.table().assign(**{free_name("reason", plan.recipes.columns): plan.reasons}), "plan")
+    waiting = f" The plan allows for {counted(len(study.pending), 'run')} still waiting for results."
+    note(goal_sentence(study) + waiting * bool(study.pending))
+    take_or_accept(planned_recipes(workflow()), "plan")
     show_picks(scored, plan.reasons)
     with st.container(border=True, gap=None):
-        st.subheader("Today's best recipe", anchor=False)
+        st.subheader("Today's best recipe", anchor=False, help=glossary.BEST)
         st.text(f"{recipe_phrase(study, best.recipes)}.\nIt should give {expectation_sentence(study, best)}")
     plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
 

@@ -12,9 +12,7 @@ from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import column_picker, three_components
 from svemlab.ui.text import note, plot
 
-_HELD = (
-    "Other factors stay as in this recipe; blank parts cannot be made. Runs are drawn whatever their other settings."
-)
+_HELD = "Other factors stay as they are here; blank parts cannot be made. All runs are drawn, whatever else they had."
 
 
 def _mapped(scored: Scored) -> str:
@@ -32,8 +30,8 @@ def ternary_tab(recipe: Recipe, scored: Scored) -> None:
     if figure := computed(
         "Drawing the map", lambda flow: ternary_map(flow, recipe, names, column), recipe, names, column
     ):
-        plot(figure, "ternary", "Ternary map")
-        note(_HELD, glossary.MAPS)
+        plot(figure, "ternary", "Ternary map", width=780)
+        note(f"Each side's scale rises towards its component's corner. {_HELD}", glossary.MAPS)
 
 
 def contour_tab(recipe: Recipe, scored: Scored) -> None:

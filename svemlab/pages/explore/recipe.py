@@ -24,14 +24,14 @@ BEST, CANDIDATES = "The best recipe", "List the candidates here too…"
 
 
 def current_recipe() -> Recipe | None:
-    """Starts at the best recipe, and again whenever the factors have changed under it."""
+    """The best recipe, until the user moves it; and again once the factors have changed under it."""
     state = session()
     if (best := computed("Finding the best recipe", _best)) is None:
         return None
     shape = [(it.name, it.kind, it.scale, it.block, it.reference) for it in workflow().dataset.factors]
-    if state.recipe is None or state.views.get("recipe shape") != shape:
-        state.recipe, state.views["recipe shape"] = best, shape
-    return state.recipe
+    if state.views.get("recipe shape") != shape:
+        state.recipe, state.views["recipe shape"] = None, shape
+    return state.recipe or best
 
 
 def _best(flow: Workflow) -> Recipe:
@@ -125,7 +125,12 @@ def sliders(recipe: Recipe) -> None:
     with st.container(horizontal=True, gap="medium"):
         for factor in region.searched:
             key = f"slider:{factor.name}"
-            common = {"on_change": _move, "args": (factor.name, key), "disabled": factor.name in locked, "width": 135}
+            common = {
+                "on_change": _move,
+                "args": (recipe, factor.name, key),
+                "disabled": factor.name in locked,
+                "width": 135,
+            }
             value, label = recipe[factor.name], literal(factor.label)
             if factor.levels is not None:
                 levels = list(dict.fromkeys([*factor.levels, value]))
@@ -148,7 +153,6 @@ def _stops(factor: Factor, low: float, high: float, value: float) -> list[float]
     return sorted({float(setting(stop)) for stop in [low, high, value, *np.clip(stops, low, high)]})
 
 
-def _move(name: str, key: str) -> None:
+def _move(shown: Recipe, name: str, key: str) -> None:
     state = session()
-    if state.recipe is not None:
-        state.recipe = moved(workflow().region, state.recipe, name, st.session_state[key], locked_factors())
+    state.recipe = moved(workflow().region, state.recipe or shown, name, st.session_state[key], locked_factors())

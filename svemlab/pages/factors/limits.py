@@ -31,7 +31,7 @@ def limits_tab(has_region: bool) -> None:
         if has_view and (names := three_components("region")):
             if figure := computed("Drawing the region", lambda flow: region_view(flow, names), names):
                 plot(figure, "region", "The region that can be made, with the runs on it")
-            note("The scales show each component's share of these three. The other factors may take any value.")
+            note("Each side shows one component's share of these three, rising towards that component's corner.")
 
 
 def _mixtures(study: Study) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from svemlab.engine.report.overviews import replicate_table, response_progress, score_progress
+from svemlab.engine.report.overviews import forecast_table, replicate_table, response_progress, score_progress
 from svemlab.engine.report.search_figures import forecast_against_result
 from svemlab.engine.study import Response, Study
 from svemlab.engine.study.rounds import forecast_checks, round_as_block, round_confounding
@@ -21,6 +21,11 @@ def progress() -> None:
     views = {response.name: partial(_response, study, response) for response in study.responses}
     overall = {"All goals together": _overall} if sum(it.scored for it in study.responses) > 1 else {}
     tabs("progress", {**overall, **views})
+    if not (checks := forecast_checks(study)).empty:
+        st.subheader("Measured against predicted", anchor=False, help=glossary.NEW_MEASUREMENT)
+        numbers = sorted(set(checks["round"]), reverse=True)
+        rounds = {f"Round {number}": forecast_table(study, checks[checks["round"] == number]) for number in numbers}
+        tabs(f"forecasts {numbers[0]}", {title: partial(table, rows) for title, rows in rounds.items()})
     st.subheader("Agreement of repeats", anchor=False, help=glossary.REPLICATES)
     if (agreement := replicate_table(study)).empty:
         note("No recipe has been made twice. Repeating one shows how much of the scatter is the lab's own noise.")
