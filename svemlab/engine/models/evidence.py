@@ -13,9 +13,9 @@ from scipy.special import expit
 
 from svemlab.engine.models.covariance import AMPLITUDES, Layout, Pairs
 
-NOISE = (0.08, 1.5)  # median and log SD of its variance, for a response of variance 1
+NOISE = (0.1, 1.3)  # median and log SD of its variance, for a response of variance 1
 LOGIT_VARIANCE = 4.0  # the amplitudes of a pass/fail response are this much larger
-LEAST_NOISE = 1e-7
+JITTER = 1e-10  # of the largest variance; keeps noise-free replicates from making the covariance singular
 WIDEST = 7.0  # prior SDs that a scale may move
 
 
@@ -29,7 +29,8 @@ class Solution:
 
 
 def solve_gaussian(covariance: np.ndarray, y: np.ndarray, noise: float) -> Solution:
-    factor = cholesky(covariance + (noise + LEAST_NOISE) * np.eye(len(y)), lower=True, check_finite=False)
+    scatter = (noise + JITTER * covariance.max()) * np.eye(len(y))
+    factor = cholesky(covariance + scatter, lower=True, check_finite=False)
     whitener = dtrtri(factor, lower=True)[0]
     white = whitener @ y
     return Solution(whitener.T @ white, whitener, float(-white @ white / 2 - np.log(factor.diagonal()).sum()))
@@ -116,7 +117,7 @@ class Evidence:
         derivatives = np.concatenate([derivatives, noise * np.eye(len(self._y))[None]])
         if self._binomial:
             return covariance, derivatives, solve_binomial(covariance, self._y)
-        return covariance, derivatives, solve_gaussian(covariance, self._y, noise + 1e-11 * covariance.max())
+        return covariance, derivatives, solve_gaussian(covariance, self._y, noise)
 
     def _information(self, position: np.ndarray) -> np.ndarray:
         """The eigenvalues of Fisher's information about the position; the prior's are all 1."""

@@ -84,7 +84,7 @@ def fit_gp(training: Training, settings: ModelSettings, seed: int) -> Process:
     if training.binomial:
         solution, widening, noise = solve_binomial(covariance, y), 1.0, Noise(float(y.var()), count)
     else:
-        solution = solve_gaussian(covariance, y, tuned.noise + 1e-11 * covariance.max())
+        solution = solve_gaussian(covariance, y, tuned.noise)
         df = max(count - 1 - tuned.learned, 1.0)
         widening = count / df
         noise = Noise(widening * tuned.noise * spread**2, df)

@@ -91,6 +91,11 @@ class Belief:
         return self.worth(self.draws(recipes, count)).mean(axis=1)
 
     def unmet(self, recipe: pd.DataFrame) -> list[str]:
-        """The responses that one recipe is expected to leave out of spec, or at a desirability of 0."""
-        means = [blend.in_units(blend.posterior(recipe).mean) for blend in self.blends]
-        return [aim.response.name for aim, mean in zip(self.aims, means, strict=True) if not aim.met(mean).all()]
+        """The responses that the blend and the study's own model both expect one recipe to fail on."""
+
+        def means(blend: Blend) -> np.ndarray:
+            return np.append(blend.in_units(blend.posterior(recipe).mean), blend.model.mean(blend.model.encode(recipe)))
+
+        return [
+            aim.response.name for aim, it in zip(self.aims, self.blends, strict=True) if not aim.met(means(it)).any()
+        ]

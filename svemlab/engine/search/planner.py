@@ -20,10 +20,11 @@ from svemlab.engine.space.designs import benchmark_row
 from svemlab.engine.study import Dataset, Study, listed, typed_settings
 from svemlab.engine.work import steps
 
-POOL = 3000
+POOL = 3000  # more than a study's runs and a round together, so that a pool of this size always has room
 RIVALS = 6  # measured runs that a new recipe is compared with
+MOST_TRIED = 30  # runs, in looking for one that can be repeated
 PROBES = 6  # picks that judge how much gain is left, whatever the size of the round
-LITTLE_GAIN = 0.03  # of the lead that the best recipe has over an average one
+LITTLE_GAIN = 0.02  # of the lead that the best recipe has over an average one
 
 Outlook = Literal["explore", "improve", "confirm"]
 
@@ -85,21 +86,18 @@ class Planner:
         picker = Picker(belief, stacked(self._leaders(belief, reachable), self._pending))
         near = self._region.neighbours(reachable, 200, 0.2, stream(self._study.seed, "near the best"))
         pool = stacked(reachable, near, self._held_pool).drop_duplicates(ignore_index=True)
-        for stage in steps(range(2)):
-            if stage == 0:
-                options = picker.options(self._ground, self._region, pool, checks.recipes, max(count, PROBES))
-                continue
-            settled = self._little_left(picker, options, reachable)
+        found = picker.options(self._ground, self._region, pool, checks.recipes, max(count, PROBES))
+        options = stacked(reachable, found[self._ground.distance(found, reachable) >= NEAR_COPY])
+        settled = self._little_left(belief, options)
 
-            def supply(ground: Ground, kept: pd.DataFrame, count: int, options: pd.DataFrame = options) -> _Rows:
-                crowded = (ground.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
-                recipes = picker.pick(ground, stacked(options, pool) if crowded else options, kept, count)
-                words = [reasons.gain_reason(belief, ground, row, best, self._untried(row)) for row in _each(recipes)]
-                return _Rows(recipes, tuple(words))
+        def supply(ground: Ground, kept: pd.DataFrame, count: int) -> _Rows:
+            crowded = (ground.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
+            recipes = picker.pick(ground, stacked(options, pool) if crowded else options, kept, count)
+            words = [reasons.gain_reason(belief, ground, row, best, self._untried(row)) for row in _each(recipes)]
+            return _Rows(recipes, tuple(words))
 
-            first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)
-            rows = self._completed(first, checks, supply)
-        message = self._message(settled, belief.unmet(reachable))
+        first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)
+        rows, message = self._completed(first, checks, supply), self._message(settled, belief.unmet(reachable))
         return Plan(rows.recipes, rows.reasons, "confirm" if settled else "improve", message, best)
 
     # Where to search
@@ -117,7 +115,7 @@ class Planner:
         return self._sample(self._region) if self._study.plan.hold else self.pool
 
     def _sample(self, region: Region) -> pd.DataFrame:
-        return region.sample(POOL + len(self._study.runs), stream(self._study.seed, "plan", len(self._study.runs)))
+        return region.sample(POOL, stream(self._study.seed, "plan", len(self._measured)))
 
     @cached_property
     def _clear_of_failures(self) -> Ground:
@@ -156,28 +154,27 @@ class Planner:
                 raise InputError("The plan is to include the benchmark, but there is none. Give one, or leave it out.")
             rows = _Rows(self._as_proposed(benchmark_row(self._whole, benchmark)), (reasons.BENCHMARK,))
         if plan.repeat_best and belief:
-            repeat = self._repeat(belief)
+            repeat = self._repeat(belief, NEAR_COPY) or self._repeat(belief, np.inf)
             rows = repeat.only(self._ground.distance(repeat.recipes, rows.recipes) > SAME) + rows
         if len(rows) > plan.runs:
             raise InputError("One run cannot be both the repeat of the best and the benchmark. Ask for more runs.")
         return rows
 
-    def _repeat(self, belief: Belief) -> _Rows:
-        """The most promising measured run that can be made again; failing that, the nearest recipe to one."""
+    def _repeat(self, belief: Belief, leeway: float) -> _Rows:
+        """The most promising measured run that is within `leeway` of a recipe that can be made this round."""
         runs, ground = self._measured, self._clear_of_failures
-        for row in np.argsort(-belief.expected(runs), kind="stable")[: 5 * RIVALS]:
+        for rank, row in enumerate(np.argsort(-belief.expected(runs), kind="stable")[:MOST_TRIED]):
             run = runs.iloc[[row]]
             recipe = self._as_proposed(pd.DataFrame([self._region.nearest(run.to_dict("records")[0])]))
-            moved = ground.distance(recipe, run)[0]
-            if ground.room(recipe)[0] > 0:
+            if (moved := ground.distance(recipe, run)[0]) < leeway and ground.room(recipe)[0] > 0:
                 name = self._study.runs[run.index[0]].id
-                return _Rows(recipe, (reasons.repeat_reason(name, moved <= SAME),))
+                return _Rows(recipe, (reasons.repeat_reason(name, foremost=rank == 0, exact=moved <= SAME),))
         return _Rows(self._none)
 
     def _confirming(self, belief: Belief, reachable: pd.DataFrame, checks: _Rows) -> _Rows:
         """The best recipe and a repeat of the best run, unless they are all but in the round, or pending, already."""
         rows, best = _Rows(self._none), _Rows(reachable, (reasons.CONFIRMS,))
-        for row in [best.only(self._ground.room(reachable) == 1), self._repeat(belief)]:
+        for row in [best.only(self._ground.room(reachable) == 1), self._repeat(belief, NEAR_COPY)]:
             others = stacked(rows.recipes, checks.recipes, self._pending)
             if len(rows) + len(checks) < self._study.plan.runs:
                 rows += row.only(self._ground.distance(row.recipes, others) >= NEAR_COPY)
@@ -213,10 +210,9 @@ class Planner:
                 f"beside those made, pending or dropped. Ask for fewer runs{release}, or widen the ranges or levels."
             )
 
-    def _little_left(self, picker: Picker, options: pd.DataFrame, reachable: pd.DataFrame) -> bool:
-        """Whether the most promising rivals of the best recipe are expected to beat it by next to nothing."""
-        belief = picker.belief
-        batch = Batch(belief, stacked(reachable, options))
+    def _little_left(self, belief: Belief, options: pd.DataFrame) -> bool:
+        """Whether the best recipe, the first of the options, is expected to be beaten by next to nothing."""
+        batch = Batch(belief, options)
         batch.take(0)
         now = batch.best.mean()
         for _ in range(PROBES):

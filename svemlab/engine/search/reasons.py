@@ -16,9 +16,10 @@ BENCHMARK = "Your benchmark, so that this round can be compared with a known rec
 CONFIRMS = "The best recipe found so far. Make it to confirm the prediction."
 
 
-def repeat_reason(run: str, exact: bool) -> str:
+def repeat_reason(run: str, *, foremost: bool, exact: bool) -> str:
+    which = "so far" if foremost else "that can be made this round"
     how = "" if exact else ", as closely as the limits and steps allow"
-    return f"Repeats run {run}, the most promising so far{how}, to check that its result holds."
+    return f"Repeats run {run}, the most promising {which}{how}. It checks that the result holds."
 
 
 def gain_reason(belief: Belief, ground: Ground, recipe: pd.DataFrame, best: pd.DataFrame, untried: list[str]) -> str:

@@ -1,0 +1,162 @@
+"""Regret of three rules for choosing rounds, on simulated truths: `python -m benchmarks.closed_loop`.
+
+A campaign is a space-filling round of 24 runs and three rounds of six, on a study with every default. The rules share
+the truth, the first round and the stream of noise. The paper's round is the best row, three medoids by score and two
+by uncertainty. Each rule's runs are judged at two final recipes: the best row of the SVEM pool, which is the paper's
+own answer and that of random runs, and `best_recipe`, which is the planner's.
+
+Seeds below 1000 were used to develop the planner. `--cost` times a round against the whole-model tests instead.
+"""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from benchmarks.truths import FAMILIES, Truth
+from svemlab.engine.recommend import best_recipe, recommend
+from svemlab.engine.seeds import stream
+from svemlab.engine.study import DesignSettings, ModelSettings, Run, Selection, Study
+from svemlab.engine.work import limit_threads
+from svemlab.engine.workflow import Workflow
+from svemlab.samples import SAMPLES
+
+FIRST_RUNS, ROUNDS, RUNS = 24, 3, 6
+KINDS = ("svem", "gp", "consensus")
+PROBES, MEASUREMENTS = 100, 20  # random recipes, and new measurements of each recipe, that an interval is tried on
+MOST_REGRET, COVERAGE = 0.5, (0.92, 0.98)
+
+Figures = dict[str, float]
+
+
+def random_round(flow: Workflow) -> pd.DataFrame:
+    return flow.region.sample(RUNS, stream(flow.study.seed, "random round", len(flow.study.runs)))
+
+
+def paper_round(flow: Workflow) -> pd.DataFrame:
+    optimal, explore = flow.select(Selection(by="score", k=3)), flow.select(Selection(by="uncertainty_measure", k=2))
+    return pd.concat([optimal, explore[1:]])
+
+
+RULES: dict[str, Callable[[Workflow], pd.DataFrame]] = {
+    "random": random_round,
+    "paper": paper_round,
+    "planner": lambda flow: recommend(flow).recipes,
+}
+
+
+def with_results(study: Study, truth: Truth, recipes: pd.DataFrame) -> Study:
+    made = len(study.runs)
+    results = truth.values(recipes, stream(truth.seed, "noise", made))
+    rows = recipes[[factor.name for factor in study.factors]].assign(**results).to_dict("records")
+    return study.changed(runs=[*study.runs, *(Run(id=f"R{made + i + 1}", values=row) for i, row in enumerate(rows))])
+
+
+def first_round(truth: Truth) -> Workflow:
+    flow = Workflow(truth.study.changed(design=DesignSettings(runs=FIRST_RUNS)))
+    return flow.on(with_results(flow.study, truth, flow.design()))
+
+
+def coverages(flow: Workflow, truth: Truth, planned: pd.DataFrame) -> Iterator[Figures]:
+    """For each measured response, the share of new measurements that each model's interval holds."""
+    rng = stream(truth.seed, "coverage", len(flow.study.runs))
+    for place, recipes in {"planned": planned, "random": flow.region.sample(PROBES, rng)}.items():
+        measured = truth.values(pd.concat([recipes] * MEASUREMENTS), rng)
+        for name in (response.name for response in flow.study.responses if not response.binomial):
+            new = measured[name].reshape(MEASUREMENTS, -1)
+            for kind in KINDS:
+                model = flow.model(name, ModelSettings.build({"kind": kind}))
+                limits = model.predict(model.encode(recipes), flow.study.search.level)
+                yield {f"{kind} {place}": float(np.mean((new >= limits["pi_lwr"]) & (new <= limits["pi_upr"])))}
+
+
+def campaign(family: str, seed: int, rule: str) -> Figures:
+    limit_threads(1)
+    truth, held = Truth(family, seed), []
+    flow = first_round(truth)
+    for _ in range(ROUNDS):
+        recipes = RULES[rule](flow)
+        if rule == "planner":
+            held += coverages(flow, truth, recipes)
+        flow = flow.on(with_results(flow.study, truth, recipes))
+    finals = {"pool": flow.select(Selection(by="score", k=0)), "refined": best_recipe(flow)}
+    return {f"{rule} {name}": truth.regret(row) for name, row in finals.items()} | pd.DataFrame(held).mean().to_dict()
+
+
+def kept_campaign(family: str, seed: int, rule: str, folder: Path | None) -> Figures:
+    if folder is None:
+        return campaign(family, seed, rule)
+    path = folder / f"{rule} {family.replace('/', '-')} {seed}.json"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(campaign(family, seed, rule)))
+    return json.loads(path.read_text())
+
+
+def campaigns(seeds: range, jobs: int, folder: Path | None) -> pd.DataFrame:
+    """A row for each family and seed."""
+    cases = [(family, seed, rule) for seed in seeds for family in FAMILIES for rule in RULES]
+    figures = Parallel(jobs)(delayed(kept_campaign)(*case, folder) for case in cases)
+    return pd.DataFrame(figures, index=[case[:2] for case in cases]).groupby(level=0).first().rename(lambda it: it[0])
+
+
+def summary(table: pd.DataFrame) -> str:
+    """Means with their standard errors, a column for each family."""
+    groups = {**{family: table.loc[[family]] for family in FAMILIES}, "all": table}
+    cells = {
+        name: {it: f"{rows[it].mean():.3f} ± {rows[it].sem():.3f}" for it in rows} for name, rows in groups.items()
+    }
+    return pd.DataFrame(cells).to_string()
+
+
+def report(table: pd.DataFrame) -> bool:
+    """Prints the figures, and returns whether every target is met."""
+    ours, paper = table["planner refined"], table["paper pool"]
+    regrets = table[[f"{rule} {final}" for rule in RULES for final in ("pool", "refined")]]
+    held = table[[f"{kind} {place}" for kind in KINDS for place in ("planned", "random")]]
+    ratio = ours.mean() / paper.mean()
+    print(f"Regret in {len(table)} paired campaigns, by the rule for the rounds and the final recipe")
+    print(summary(regrets.assign(**{"planner refined - paper pool": ours - paper})))
+    error = (ours - ratio * paper).sem() / paper.mean()
+    print(f"\nPlanner over paper, each with its own final recipe: {ratio:.2f} ± {error:.2f} (target {MOST_REGRET})")
+    print(f"\nNew measurements inside the 95% interval, in the planner's campaigns (target {COVERAGE})")
+    print(summary(held))
+    nowhere_worse = ((ours - paper).groupby(level=0).mean() <= 0).all()
+    return bool(ratio <= MOST_REGRET and nowhere_worse and held.mean().between(*COVERAGE).all())
+
+
+def report_cost() -> bool:
+    """CPU time on one thread, the least of three. Each starts from nothing, so the plan pays for its fits."""
+    limit_threads(1)
+    study = SAMPLES["lipid"].study()
+
+    def seconds(work: Callable[[Workflow], object]) -> float:
+        start = time.process_time()
+        work(Workflow(study))
+        return time.process_time() - start
+
+    plan, tests = (min(seconds(work) for _ in range(3)) for work in (recommend, Workflow.signals))
+    print(f"Lipid sample: planning {plan:.2f} s, whole-model tests {tests:.2f} s, ratio {plan / tests:.2f} (target 1)")
+    return plan <= tests
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--seeds", type=int, default=24, help="campaigns in each family")
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep finished campaigns here, and resume from them")
+    parser.add_argument("--cost", action="store_true")
+    options = parser.parse_args()
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    return int(not (report_cost() if options.cost else report(campaigns(seeds, options.jobs, options.keep))))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
