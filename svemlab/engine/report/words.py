@@ -151,7 +151,8 @@ def fit_summary(validations: dict[str, Validation]) -> str:
         for word in ("well", "roughly", "poorly")
     }
     parts = [f"{listed(group, 30)} {word}" for word, group in names.items() if group]
-    return f"On runs it had not seen, the model predicts {listed(parts) if len(validations) == len(parts) else '; '.join(parts)}."
+    joined = listed(parts) if len(parts) == len(validations) else "; ".join(parts)
+    return f"On runs it had not seen, the model predicts {joined}."
 
 
 def typical_miss(response: Response, validation: Validation) -> str:

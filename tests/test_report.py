@@ -1,0 +1,108 @@
+"""Words, figures and the report."""
+
+import json
+import re
+from html import unescape
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from svemlab.engine.recommend import best_recipe, planned_recipes
+from svemlab.engine.report import maps, overviews, words
+from svemlab.engine.report.document import report_html
+from svemlab.engine.report.profiler import profiler
+from svemlab.engine.study.columns import rename
+from svemlab.engine.study.rounds import open_round
+from svemlab.engine.workflow import Workflow
+from svemlab.samples import simulate_lab
+from tests.conftest import QUICK_TEST, small
+
+THREE = ("Ionizable lipid", "Phospholipid", "Sterol")
+
+
+@pytest.fixture(scope="module")
+def flow():
+    return Workflow(small("lipid"))
+
+
+@pytest.fixture(scope="module")
+def recipe(flow):
+    return flow.pool().to_dict("records")[0]
+
+
+@pytest.mark.parametrize(
+    ("value", "against", "text"),
+    [
+        (88.234, None, "88.2"),
+        (0.0012345, None, "0.00123"),
+        (123456.7, None, "123457"),
+        (1.2345e-9, None, "1.23e-09"),
+        (1000.2345, 0.3, "1000.23"),
+        (88.234, 20, "88"),
+        (-0.0001, 5, "0.0"),
+        (0, None, "0"),
+    ],
+)
+def test_digits(value, against, text):
+    assert words.digits(value, against) == text
+
+
+def test_the_profiler_s_curves_are_the_model_s_predictions(flow, recipe):
+    figure = go.Figure(profiler(flow, recipe).to_dict())  # rebuilding validates every key
+    curve = next(it for it in figure.data if (it.xaxis, it.yaxis) == ("x7", "y2") and it.text)
+    expected = flow.predict(flow.pool().iloc[[0] * 4].assign(**{"Flow rate": [4.0, 8, 12, 16]})).means["Diameter"]
+    assert list(curve.x) == [4, 8, 12, 16]
+    assert curve.y == pytest.approx(expected)
+
+
+def test_a_contour_map_is_blank_where_nothing_can_be_made(flow, recipe):
+    surface = go.Figure(maps.contour_map(flow, recipe, "Ionizable lipid", "Sterol", "score").to_dict()).data[0]
+    rest = 100 - np.add.outer(surface.y, surface.x)
+    blank = np.isnan(np.array(surface.z, dtype=float))
+    assert blank[(rest < 5.4) | (rest > 29.1)].all()
+    assert not blank[(rest > 5.6) & (rest < 28.9)].any()
+
+
+def test_a_ternary_map_shows_the_recipe_s_own_prediction_under_its_star(flow, recipe):
+    figure = go.Figure(maps.ternary_map(flow, recipe, THREE, "Diameter_pred").to_dict())
+    surface, star = figure.data[0], figure.data[-1]
+    row, column = (np.abs(np.array(grid) - at[0]).argmin() for grid, at in [(surface.y, star.y), (surface.x, star.x)])
+    assert surface.z[row][column] == pytest.approx(flow.scored_pool().means["Diameter"][0], abs=1)
+    assert np.isnan(surface.z[-1][0])
+
+
+def test_the_region_view_has_every_run(flow):
+    assert len(go.Figure(maps.region_view(flow, THREE).to_dict()).data[-1].x) == 24
+
+
+def test_the_trade_off_front_rises_in_cost_with_gain(flow):
+    figure = overviews.trade_off(flow, "Expression", "Diameter", flow.score(best_recipe(flow)))
+    front = go.Figure(figure.to_dict()).data[1]
+    assert front.x[0] == flow.scored_pool().means["Expression"].max()
+    assert front.y[-1] == flow.scored_pool().means["Diameter"].min()
+
+
+@pytest.mark.parametrize("key", ["lipid", "cream", "process"])
+def test_the_report_after_two_rounds(key):
+    flow = Workflow(small(key, test=QUICK_TEST))
+    waiting = open_round(flow.study, planned_recipes(flow), "plan")
+    assert "6 runs already planned" in report_html(flow.on(waiting))
+    hostile = "<img src=x>$%{x}"
+    page = report_html(flow.on(rename(simulate_lab(waiting), flow.study.responses[0].name, hostile)))
+    markup = re.sub(r"<script>.*?</script>", "", page, flags=re.DOTALL)
+    assert "<img" not in markup
+    assert hostile in unescape(markup)
+    assert not re.search(r"https?:", markup)
+    for heading in (
+        "Recommended recipe",
+        "How far to trust that",
+        "What to run next",
+        "30 runs in 2 rounds",
+        "Simulated",
+    ):
+        assert heading in markup
+    figures = [unescape(found) for found in re.findall(r'data-figure="([^"]*)"', markup)]
+    assert len(figures) > 8
+    for figure in figures:
+        assert "<img" not in str(go.Figure(json.loads(figure)).to_dict())

@@ -1,0 +1,170 @@
+"""What is computed again after an edit, and what never is."""
+
+import threading
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from svemlab.engine import work
+from svemlab.engine.cache import Cache
+from svemlab.engine.errors import InputError
+from svemlab.engine.models.model import Model
+from svemlab.engine.search.selection import among
+from svemlab.engine.study import Selection
+from svemlab.engine.study.edits import set_cells, set_status, update_factor, update_response
+from svemlab.engine.study.rounds import open_round, round_as_block
+from svemlab.engine.workflow import Workflow
+from tests.conftest import QUICK_TEST, small
+
+
+@pytest.fixture(scope="module")
+def flow():
+    return Workflow(small("lipid"))
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    counts = Counter()
+    for name in ("of", "predict", "in_spec"):
+
+        def counted(*arguments, name=name, real=getattr(Model, name), **keywords):  # noqa: B008
+            counts[name] += 1
+            return real(*arguments, **keywords)
+
+        monkeypatch.setattr(Model, name, counted)
+    return counts
+
+
+EDITS = {
+    "weight": (lambda it: update_response(it, "Diameter", weight=5), {}),
+    "anchors": (lambda it: update_response(it, "Diameter", low=60, high=90), {}),
+    "spec": (lambda it: update_response(it, "Diameter", spec={"upper": 80}), {"in_spec": 1}),
+    "range": (lambda it: update_factor(it, "PEG lipid", high=3), {"predict": 3, "in_spec": 3}),
+    "block level": (lambda it: update_factor(it, "Operator", reference="B"), {"predict": 3, "in_spec": 3}),
+    "one result": (lambda it: set_cells(it, {"R1-01": {"Diameter": 70.0}}), {"of": 1, "predict": 1, "in_spec": 1}),
+    "seed": (lambda it: it.changed(seed=2), {"of": 3, "predict": 3, "in_spec": 3}),
+}
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_an_edit_computes_only_what_depends_on_it_and_is_never_stale(name, flow, calls):
+    edit, expected = EDITS[name]
+    before = flow.scored_pool().table()
+    calls.clear()
+    after = flow.on(edit(flow.study)).scored_pool().table()
+    assert calls == expected
+    assert not after.equals(before)
+    assert after.equals(Workflow(edit(flow.study)).scored_pool().table())
+
+
+def test_each_response_uses_every_run_that_has_it(flow):
+    holed = flow.on(set_status(set_cells(flow.study, {"R1-01": {"Diameter": None}}), "R1-02", "excluded"))
+    assert [len(holed.training(name).y) for name in ("Expression", "Diameter")] == [23, 22]
+
+
+def test_runs_are_scored_with_the_pool_s_anchors(flow):
+    flow = flow.on(update_response(flow.study, "Expression", low=None, high=None))
+    low, high = np.quantile(flow.scored_pool().means["Expression"], [0.02, 0.98])
+    runs = flow.scored_runs().table()
+    assert runs["Expression_des"].to_numpy() == pytest.approx(
+        np.clip((runs["Expression_pred"] - low) / (high - low), 0, 1)
+    )
+
+
+def test_a_selection_is_its_best_row_and_medoids_of_the_shortlist(flow):
+    picked = flow.select(Selection(by="Diameter_pred", direction="min", k=4, top_count=50))
+    pool = np.sort(flow.scored_pool().means["Diameter"])
+    assert list(picked.candidate_type) == ["best"] + ["medoid"] * 4
+    assert picked.Diameter_pred[0] == pool[0]
+    assert picked.Diameter_pred.is_unique
+    assert picked.Diameter_pred.max() <= pool[49]
+
+
+def test_pending_runs_are_not_proposed_again(flow):
+    first = flow.select(Selection())
+    later = flow.on(open_round(flow.study, first, "selection")).select(Selection())
+    assert among(flow.dataset.factors, first, first).all()
+    assert not among(flow.dataset.factors, later, first).any()
+
+
+def test_a_pass_fail_response_takes_the_mean_multiplier():
+    flow = Workflow(small("cream", test=QUICK_TEST))
+    (binomial,) = (response.name for response in flow.study.responses if response.binomial)
+    assert binomial not in flow.signals()
+    assert flow.multipliers()[binomial] == pytest.approx(np.mean([it.multiplier for it in flow.signals().values()]))
+
+
+def test_stability_tries_each_kind_of_change(flow):
+    checks = {check.change: check.kept for check in flow.stability().checks}
+    assert {"Model of order 2", "Seed 2", "Diameter weighs 25% more", "Anchors 5% tighter"} <= set(checks)
+    assert checks["Dispersity weighs 25% more"][1] > 0.9
+    assert 0.2 < checks["Model of order 2"][1] < 1
+
+
+def test_a_design_belongs_to_one_level_of_a_round_block(flow):
+    study = open_round(flow.study, flow.select(Selection()), "selection")
+    study = set_cells(round_as_block(study, True), {"R2-01": {"Diameter": 80.0}})
+    assert flow.on(study).design()["Round"].nunique() == 1
+
+
+def test_an_unneeded_response_without_results_is_skipped_with_a_warning(flow):
+    study = flow.study.changed(responses=[*flow.study.responses, {"name": "Zeta"}])
+    assert "Zeta_pred" not in flow.on(study).scored_pool().columns
+    assert any("Zeta" in warning for warning in flow.on(study).warnings())
+    with pytest.raises(InputError, match="Zeta has a result for 0 runs"):
+        flow.on(update_response(study, "Zeta", goal="max")).scored_pool()
+
+
+def test_the_cache_forgets_what_was_used_longest_ago():
+    cache, made = Cache(most_bytes=2000), []
+    for key in "abacab":
+        cache.get(key, lambda key=key: made.append(key) or np.zeros(100))
+    assert made == ["a", "b", "c", "b"]
+    assert cache.size == 1600
+
+
+def test_two_threads_that_want_one_result_compute_it_once():
+    cache, made, entered, release = Cache(), [], threading.Event(), threading.Event()
+
+    def compute():
+        made.append(1)
+        entered.set()
+        release.wait()
+
+    threads = [threading.Thread(target=cache.get, args=("key", compute)) for _ in range(2)]
+    threads[0].start()
+    entered.wait()
+    threads[1].start()
+    release.set()
+    for thread in threads:
+        thread.join()
+    assert made == [1]
+
+
+def test_progress_rises_through_nested_steps_and_work_can_be_cancelled():
+    seen = []
+    with work.monitored(work.Monitor()) as monitor, pytest.raises(work.Cancelled):
+        for outer in work.steps("ab", str):
+            for _ in work.steps(range(2)):
+                seen.append((monitor.label, monitor.fraction))
+                monitor.cancelled = outer == "b"
+    assert seen == [("a", 0), ("a", 0.25), ("b", 0.5)]
+
+
+def test_a_small_job_gets_its_turn_beside_a_large_one():
+    started, small_done, finished = threading.Event(), threading.Event(), []
+
+    def slow(index):
+        started.set()
+        small_done.wait(0.01)
+        finished.append(index)
+
+    large = threading.Thread(target=work.spread, args=(slow, range(2000)))
+    large.start()
+    started.wait()
+    assert work.spread(str, range(4)) == ["0", "1", "2", "3"]
+    ahead = len(finished)
+    small_done.set()
+    large.join()
+    assert ahead < 1000
