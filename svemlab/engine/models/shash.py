@@ -5,17 +5,27 @@ from scipy.optimize import minimize
 from scipy.special import ndtr
 
 _BOUNDS = [(-50, 50), (-7, 5), (-20, 20), (-3, 4)]  # μ, log σ, ν, log τ, for a standardised sample
+_LARGEST_MISFIT = 1.95  # the Kolmogorov-Smirnov limit at 0.1%
 
 
 def upper_tail(sample: np.ndarray, values: np.ndarray) -> np.ndarray | None:
-    """P(D > value) under the law fitted to `sample` by maximum likelihood; None if the fit does not converge."""
-    centre, spread = sample.mean(), sample.std()
+    """P(D > value) under the law fitted to `sample` by maximum likelihood; None if the fit fails.
+
+    A skewed sample often drives σ to its bound. That is no failure: the law tends to a proper one in log(d - μ).
+    """
     if len(np.unique(sample)) < 10:
         return None
-    found = minimize(_loss, np.zeros(4), args=((sample - centre) / spread,), jac=True, bounds=_BOUNDS)
-    if not found.success or found.x[1] <= _BOUNDS[1][0]:
+    centre, spread, count = sample.mean(), sample.std(), len(sample)
+    ordered = (np.sort(sample) - centre) / spread
+    found = minimize(_loss, np.zeros(4), args=(ordered,), jac=True, bounds=_BOUNDS)
+    misfit = np.abs(1 - _tail(found.x, ordered) - (np.arange(count) + 0.5) / count).max()
+    if not found.success or misfit > _LARGEST_MISFIT / np.sqrt(count):
         return None
-    return ndtr(-np.sinh(_inner(found.x, (values - centre) / spread)[1]))
+    return _tail(found.x, (values - centre) / spread)
+
+
+def _tail(parameters: np.ndarray, d: np.ndarray) -> np.ndarray:
+    return ndtr(-np.sinh(_inner(parameters, d)[1]))
 
 
 def _inner(parameters: np.ndarray, d: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from svemlab.engine.errors import InputError
+from svemlab.engine.models.expansion import count_columns
 from svemlab.engine.models.kernels.gaussian import gaussian_members
 from svemlab.engine.models.kernels.moments import member_moments
 from svemlab.engine.models.kernels.state import Members, Work
@@ -16,6 +18,7 @@ from svemlab.engine.work import spread
 
 MEMBERS = 100
 SMALLEST_P = 1e-16
+MOST_VALUES = 40_000_000  # evaluation points times columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +43,15 @@ def whole_model_test(
     training: Training, settings: ModelSettings, budget: SignalSettings, points: np.ndarray, seed: int
 ) -> Signal:
     """`points` are the evaluation points, with blocks at their reference."""
-    cells = _block_cells(training)
-    surfaces = _surfaces(_without_numeric_blocks(training), signal_settings(settings), budget, points, cells, seed)
+    settings = signal_settings(settings)
+    _check_points(count_columns(training.axes, settings), len(points))
+    cells, adjusted = _block_cells(training), _without_numeric_blocks(training)
+    surfaces = _surfaces(adjusted, settings, budget, points, cells, seed)
     original, permuted = distances(surfaces[: budget.refits], surfaces[budget.refits :], budget.variance)
     if np.bincount(cells).max() == 1:
         return Signal(1.0, original, permuted, "No two runs share a block, so nothing can be shuffled or tested.")
+    if max(np.ptp(adjusted.y[cells == cell]) for cell in np.unique(cells)) <= 1e-9 * np.ptp(training.y):
+        return Signal(1.0, original, permuted, "The blocks explain every result, so nothing is left to test.")
     tails, note = upper_tail(permuted, original), ""
     if tails is None:
         tails = (1 + (permuted >= original[:, None]).sum(axis=1)) / (1 + len(permuted))
@@ -64,6 +71,14 @@ def distances(original: np.ndarray, permuted: np.ndarray, variance: float) -> tu
     count = np.searchsorted(np.cumsum(squares), (variance - 1e-9) * squares.sum()) + 1
     whiten = permuted.T @ (vectors[:, :count] / squares[:count]) * np.sqrt(len(permuted) - 1)
     return np.linalg.norm(original @ whiten, axis=1), np.linalg.norm(permuted @ whiten, axis=1)
+
+
+def _check_points(columns: int, points: int) -> None:
+    if columns * points > MOST_VALUES:
+        raise InputError(
+            f"The whole-model test at {points:,} points times {columns:,} columns is over the limit of "
+            f"{MOST_VALUES:,}. Lower test.points, or model.factorial_order."
+        )
 
 
 def _surfaces(

@@ -16,7 +16,7 @@ from svemlab.engine.work import batches, spread
 
 PROBES = 200
 WILD = 6.0  # response SDs from the median member
-REDRAWS = 3
+REDRAWS = 12
 
 
 def fit_svem(training: Training, settings: ModelSettings, seed: int) -> LinearEnsemble:
@@ -58,12 +58,13 @@ def _redraw_wild(members: Members, probes: np.ndarray, draw: Callable[[int], Mem
     """Replace members that swing wildly between the runs.
 
     An exact refit can interpolate the few runs of one category with enormous coefficients. The validation copy holds
-    the same runs and cannot see that, yet one such member in a thousand moves the ensemble's mean.
+    the same runs and cannot see that, yet one such member in a thousand moves the ensemble's mean. Where most members
+    are wild, fresh ones would be too.
     """
     for _ in range(REDRAWS):
         values = members.coefficients[:, :-1] @ probes + members.coefficients[:, -1:]
         wild = np.abs(values - np.median(values, axis=0)).max(axis=1) > WILD
-        if not wild.any():
+        if not 0 < wild.mean() <= 0.5:
             return
         for array, fresh in zip(members, draw(int(wild.sum())), strict=True):
             array[wild] = fresh
