@@ -1,10 +1,11 @@
 """Studies and tables from files."""
 
+import re
 from pathlib import Path
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.space import suggest_steps
-from svemlab.engine.study import Dataset, Study, parse_study
+from svemlab.engine.study import Dataset, Study, as_text, fold, parse_study
 from svemlab.engine.study.file import MOST_BYTES
 from svemlab.engine.tables import ReadOptions, Table, guess_study, read_table, with_runs
 
@@ -20,11 +21,23 @@ def study_from(path: str | Path, data: str | Path | None, options: ReadOptions) 
 
 def first_study(table: Table, name: str) -> Study:
     """An uploaded table with guessed roles and, where the runs allow, suggested steps."""
-    study = guess_study(table, name)
+    study = _with_rounds(guess_study(table, name))
     try:
         return with_suggested_steps(study)
     except InputError:  # the pages name the fault, and the user can ask for steps once it is mended
         return study
+
+
+def _with_rounds(study: Study) -> Study:
+    """A block called "round" whose levels are 1, 2, ... or R1, R2, ... says which round each run belongs to."""
+    name = next((it.name for it in study.factors if it.block and fold(it.name) == "round"), None)
+    if name is None:
+        return study
+    found = [re.fullmatch(r"\D*([1-9]\d?)", as_text(run.values.get(name))) for run in study.runs]
+    if not all(found):
+        return study
+    runs = [run.changed(round=int(match[1])) for run, match in zip(study.runs, found, strict=True) if match]
+    return study.changed(runs=runs, round_factor=name)
 
 
 def with_suggested_steps(study: Study) -> Study:

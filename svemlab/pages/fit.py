@@ -18,7 +18,7 @@ from svemlab.ui import glossary, shell
 from svemlab.ui.editors import button, tabs
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.session import session
-from svemlab.ui.text import conclusion, note, plot, say, say_all
+from svemlab.ui.text import conclusion, literal, note, plot, say, say_all
 
 
 def page() -> None:
@@ -75,8 +75,7 @@ def _response(response: Response, validation: Validation) -> None:
         plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
     if not response.binomial:
         with advice:
-            _suspects(response, model, validation, ids)
-            _log_advice(response)
+            _advice(response, model, validation, ids)
 
 
 def _figures_of_merit(response: Response, model: Model, validation: Validation) -> None:
@@ -98,24 +97,33 @@ def _short(response: Response, amount: float, sign: str = "") -> str:
     return f"×/÷ {digits(exp(min(amount, 50)))}" if response.transform == "log" else sign + digits(amount)
 
 
-def _suspects(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
-    actual, held_out = model.in_units(validation.actual), model.in_units(validation.held_out)
-    for i in validation.suspects():
-        with st.container(horizontal=True, vertical_alignment="center"):
-            say(
-                "warning",
-                f"Run {ids[i]} is suspect: {response.name} was {digits(actual[i])} where the other runs point to "
-                f"{digits(held_out[i])}. Check the record; exclude it only if something went wrong.",
-            )
-            change = partial(set_status, run_id=ids[i], status="excluded", reason=f"Suspect {response.name}")
-            button("Exclude it", f"Excluded the suspect run {ids[i]}", change)
-
-
-def _log_advice(response: Response) -> None:
-    name = response.name
+def _advice(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
+    """On the wrong scale, honest runs look suspect and the interval is off; so the scale comes first."""
+    name, level = response.name, session().study.search.level
     if computed(f"Trying a log scale for {name}", lambda flow: flow.log_would_help(name)):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            say("info", f"{name} is predicted clearly better on a log scale. Results stay in its own units.")
-            button(
-                "Use a log scale", f"Put {name} on a log scale", lambda it: update_response(it, name, transform="log")
-            )
+        say("info", f"{name} is predicted clearly better on a log scale. Results would stay in its own units.")
+        button("Use a log scale", f"Put {name} on a log scale", lambda it: update_response(it, name, transform="log"))
+        return
+    _suspects(response, model, validation, ids)
+    inside = validation.share_within(model.usual_margin(level))
+    if inside < level - 0.15:
+        say(
+            "warning",
+            f"Only {inside:.0%} of held-out runs fell within that range for a new measurement. Expect more scatter.",
+        )
+
+
+def _suspects(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
+    actual, held_out, odd = (
+        model.in_units(validation.actual),
+        model.in_units(validation.held_out),
+        validation.suspects(),
+    )
+    if not len(odd):
+        return
+    cases = [f"Run {ids[i]} gave {digits(actual[i])} where the others point to {digits(held_out[i])}." for i in odd]
+    say("warning", f"Suspect: {' '.join(cases)} Check the record; exclude a run only if something went wrong with it.")
+    with st.container(horizontal=True):
+        for run_id in (ids[i] for i in odd):
+            change = partial(set_status, run_id=run_id, status="excluded", reason=f"Suspect {response.name}")
+            button(literal(f"Exclude {run_id}"), f"Excluded the suspect run {run_id}", change)

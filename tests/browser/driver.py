@@ -122,6 +122,16 @@ class Tab:
         self.page.keyboard.press("Escape")
         self.settle()
 
+    def enter_cells(self, *texts):
+        """Type down the first editable column of the page's grid, which is drawn on a canvas."""
+        grid = self.page.get_by_test_id("stDataFrame").first
+        for row, text in enumerate(texts):
+            grid.dblclick(position={"x": 100, "y": 50 + 33 * row}, delay=60)
+            self.page.locator("#portal textarea, #portal input").fill(text)
+            self.page.keyboard.press("Enter")
+            self.page.wait_for_timeout(400)
+            self.settle()
+
     def part(self, key):
         return self.page.locator(f".st-key-{key}")
 

@@ -39,6 +39,9 @@ class Validation:
         usual = max(np.sqrt(np.mean(others**2)), 0.05 * self.actual.std())
         return np.flatnonzero(misses > SUSPECT_Z * usual)
 
+    def share_within(self, margin: float) -> float:
+        return float(np.mean(np.abs(self.actual - self.held_out) <= margin))
+
     def roc(self) -> tuple[np.ndarray, np.ndarray]:
         """False and true positive rates, as the threshold falls."""
         called = self.held_out >= np.append(np.inf, np.unique(self.held_out)[::-1])[:, None]

@@ -15,7 +15,7 @@ from svemlab.engine.errors import InputError
 from svemlab.engine.recommend import best_recipe, recommend
 from svemlab.engine.report import fit_figures, words
 from svemlab.engine.report.markup import html_table
-from svemlab.engine.report.overviews import picks_table, replicate_table, response_progress, score_progress
+from svemlab.engine.report.overviews import below_zero, picks_table, replicate_table, response_progress, score_progress
 from svemlab.engine.report.search_figures import forecast_against_result
 from svemlab.engine.search.scoring import Scored
 from svemlab.engine.space.limits import describe
@@ -65,7 +65,7 @@ def _advice(flow: Workflow) -> dict[str, Any]:
         best = best_recipe(flow)
         far = "This recipe is far from every run so far, so confirm it first." * bool(flow.extrapolates(best)[0])
         advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, flow.score(best))
-        advice["caution"] = flow.scored_pool().why_unacceptable() or far
+        advice["caution"] = flow.scored_pool().why_unacceptable() or below_zero(flow, flow.score(best)) or far
         advice["next_step"], advice["next_runs"] = _next_runs(flow)
     except InputError as error:
         advice["next_step"] = str(error)

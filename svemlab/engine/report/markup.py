@@ -18,7 +18,7 @@ def html_table(frame: pd.DataFrame, wide: Collection[str] = ()) -> str:
     groups = []
     for row in frame.itertuples(index=False):
         cells = "".join(_cell(value, ' class="wide"' * (header in wide)) for header, value in zip(headers, row))  # noqa: B905
-        why = f'<tr class="why"><td></td><td colspan="{len(headers) - 1}">{escape(str(row[-1]))}</td></tr>'
+        why = f'<tr class="why"><td></td><td colspan="{len(headers) - 1}"><p>{escape(str(row[-1]))}</p></td></tr>'
         groups.append(f"<tbody><tr>{cells}</tr>{why * under}</tbody>")
     head = "".join(f"<th>{escape(header).replace('_', '_<wbr>')}</th>" for header in headers)
     return f"<table><thead><tr>{head}</tr></thead>{''.join(groups)}</table>"

@@ -11,7 +11,7 @@ from svemlab.engine.report.search_figures import Points, among_the_pool, best_so
 from svemlab.engine.report.words import chance, column_labels, digits, predicted_label, recipe_table, setting
 from svemlab.engine.search.desirability import Goal, geometric_score, goal_weights
 from svemlab.engine.search.scoring import Scored, pareto_front
-from svemlab.engine.study import Response, Study
+from svemlab.engine.study import Response, Study, listed
 from svemlab.engine.study.rounds import best_by_round, replicate_agreement
 from svemlab.engine.workflow import Workflow
 
@@ -23,6 +23,15 @@ def picks_table(
     why = [reason + " Extrapolation: far from every run." * bool(it) for reason, it in zip(reasons, far, strict=True)]
     number = pd.DataFrame({"": labels or range(1, len(why) + 1)})
     return pd.concat([number, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
+
+
+def below_zero(flow: Workflow, scored: Scored) -> str:
+    """A caution if a result that has always been positive is predicted negative; otherwise nothing."""
+    names = [name for name, mean in scored.means.items() if mean.min() < 0 < flow.dataset.measured[name].min()]
+    return (
+        f"{listed(names)} is predicted below zero here, though every measured value is positive. "
+        "The model is stretched; a log scale (Fit page, expert settings) prevents this."
+    ) * bool(names)
 
 
 def replicate_table(study: Study) -> pd.DataFrame:

@@ -19,7 +19,10 @@ SYMBOLS = ("diamond", "square", "triangle-up", "star", "cross", "hexagon")
 
 def text(raw: object, width: int | None = None) -> str:
     """Plotly reads some HTML, and %{...} in hover templates; the user's text must stay text."""
-    lines = wrap(str(raw), width) if width else [str(raw)]
+    lines = [str(raw)]
+    if width:  # lines may also break after an underscore
+        lines = wrap(str(raw).replace("_", "_\0 "), width, break_long_words=False)
+        lines = [line.replace("\0 ", "").replace("\0", "") for line in lines]
     return "<br>".join(escape(line, quote=False).replace("%", "&#37;").replace("$", "&#36;") for line in lines)
 
 

@@ -87,12 +87,12 @@ def _cell(factor: Factor, settings: pd.Series, row: _Row, part: np.ndarray) -> l
 
 
 def _x_axis(factor: Factor, position: int, count: int, anchor: str) -> Spec:
-    look: Spec = {"nticks": 4}
+    look: Spec = {"nticks": 5}
     if not factor.numeric:
         levels = factor.levels or ()
         look = {"tickvals": list(range(len(levels))), "ticktext": [text(level) for level in levels]}
         look["range"] = [-0.6, len(levels) - 0.4]
-    title = {"text": text(factor.label.replace("_", "_\u200b"), max(110 // count, 10)), "font": {"size": 12}}
+    title = {"text": text(factor.label, max(110 // count, 10)), "font": {"size": 12}}
     place: Spec = {
         "domain": [(position + 0.07) / count, (position + 0.93) / count],
         "anchor": anchor,

@@ -79,7 +79,8 @@ def predicted_label(response: Response) -> str:
 def expectation(response: Response, prediction: Prediction, row: int) -> tuple[str, str]:
     """The prediction, and its range: for a new measurement or, if pass/fail, over the members."""
     if response.binomial:
-        return chance(prediction["pred"][row]), f"{chance(prediction['lwr'][row])} to {chance(prediction['upr'][row])}"
+        ends = dict.fromkeys(chance(prediction[part][row]) for part in ("lwr", "upr"))
+        return chance(prediction["pred"][row]), " to ".join(ends) * (len(ends) - 1)
     mean, low, high = (float(prediction[part][row]) for part in ("pred", "pi_lwr", "pi_upr"))
     width = 2 * (mean - low)
     return digits(mean, width), f"{digits(low, width)} to {digits(high, width)}"
@@ -98,7 +99,9 @@ def expectation_sentence(study: Study, scored: Scored) -> str:
 
 
 def settings_table(study: Study, recipes: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame({it.label: [setting(value) for value in recipes[it.name]] for it in study.factors})
+    """The round block is left out: new runs get the new round's level, whichever one they are predicted at."""
+    shown = [factor for factor in study.factors if factor.name != study.round_factor]
+    return pd.DataFrame({it.label: [setting(value) for value in recipes[it.name]] for it in shown})
 
 
 def recipe_table(

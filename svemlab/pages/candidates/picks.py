@@ -6,16 +6,18 @@ import pandas as pd
 import streamlit as st
 
 from svemlab.engine.report.markup import WHY
-from svemlab.engine.report.overviews import picks_among_the_pool, picks_table, usual_axes
+from svemlab.engine.report.overviews import below_zero, picks_among_the_pool, picks_table, usual_axes
 from svemlab.engine.search.scoring import Scored
 from svemlab.ui import glossary
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import column_picker
-from svemlab.ui.text import note, plot, table
+from svemlab.ui.text import note, plot, say, table
 
 
 def show_picks(scored: Scored, reasons: Sequence[str], more: Sequence[str] = ()) -> None:
     flow = workflow()
+    if caution := below_zero(flow, scored):
+        say("warning", caution)
     table(picks_table(flow, scored, reasons, more=more), wide=[WHY])
     note(
         f"Under each prediction is the {flow.study.search.level:.0%} range for a new measurement "

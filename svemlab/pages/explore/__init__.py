@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from svemlab.engine.report.overviews import below_zero
 from svemlab.engine.report.profiler import profiler
 from svemlab.engine.report.words import expectation_sentence
 from svemlab.engine.study import Recipe
@@ -28,6 +29,8 @@ def page() -> None:
         conclusion(f"This recipe should give {expectation_sentence(flow.study, scored)}")
         if not flow.region.contains(frame, steps=False)[0]:
             say("warning", "This recipe lies outside today's limits. Moving any slider brings it inside.")
+        elif caution := below_zero(flow, scored):
+            note(caution)
         elif flow.extrapolates(frame)[0]:
             note(
                 "This recipe is far from every run so far, so these predictions are less sure.", glossary.EXTRAPOLATION

@@ -122,14 +122,14 @@ def _candidates(flow: Workflow) -> dict[str, Recipe | None]:
 def sliders(recipe: Recipe) -> None:
     region, locked = workflow().region, locked_factors()
     reach = region.reach()
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True, gap="small"):
         for factor in region.searched:
             key = f"slider:{factor.name}"
             common = {
                 "on_change": _move,
                 "args": (recipe, factor.name, key),
                 "disabled": factor.name in locked,
-                "width": 135,
+                "width": 130,
             }
             value, label = recipe[factor.name], literal(factor.label)
             if factor.levels is not None:

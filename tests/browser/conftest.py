@@ -1,0 +1,36 @@
+import os
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import Server, Tab, chromium_path, launch
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if chromium_path() is None:
+        reason = "No Chromium or Chrome was found. Install one, or name it in SVEMLAB_CHROMIUM."
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="package")
+def server(browser, tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server") / "home") as running:
+        yield running
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Every tab is also checked for requests to other hosts."""
+    tabs = []
+
+    def opened(url, **options):
+        tabs.append(Tab(browser, url, **options))
+        return tabs[-1]
+
+    yield opened
+    for tab in tabs:
+        tab.close()
+    assert [address for tab in tabs for address in tab.outside] == []

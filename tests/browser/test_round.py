@@ -1,0 +1,126 @@
+"""One round, from upload to the downloaded sheet; and a first round from nothing."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from svemlab import engine
+from svemlab.engine.study import runs_table
+from svemlab.samples import SAMPLES
+
+
+def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
+    runs_table(SAMPLES["lipid"].study()).to_csv(tmp_path / "screen.csv", index=False, sep=";")
+    tab = open_tab(f"{server.url}/fit")
+    assert "No study is open yet" in tab.text
+    tab.press("Go to Start arrow_forward", "link")
+    tab.upload(tmp_path / "screen.csv")
+    assert "24 runs in 11 columns" in tab.text
+    tab.go("Factors")
+    assert "Ionizable lipid, Phospholipid, Sterol and PEG lipid add up to 100" in tab.text
+    assert "Shifts due to Operator" in tab.text
+    tab.go("Fit")
+    assert "Diameter well" in tab.text
+    assert "Dispersity poorly" in tab.text
+    tab.go("Signal")
+    tab.press("Run the test")
+    assert "The factors clearly affect Diameter" in tab.text
+    assert "no clear effect of the factors on Dispersity" in tab.text
+
+    tab.go("Goals")
+    expression, diameter = tab.part("goal-0"), tab.part("goal-1")
+    tab.choose("Goal", "As high as possible", expression)
+    tab.choose("Goal", "As low as possible", diameter)
+    before = tab.rows()
+    tab.type("Weight", "0,1", expression)
+    assert tab.rows() != before
+    tab.type("Good enough below", "90", diameter)
+    tab.type("Unacceptable above", "60", diameter)
+    assert "anchors of Diameter are reversed" in tab.text
+    tab.go("Data")
+    tab.go("Goals")
+    assert tab.field("Unacceptable above", diameter).input_value() == "60"
+    tab.type("Good enough below", "40", diameter)
+    assert "reversed" not in tab.text
+    tab.type("Unacceptable above", "160", diameter)
+
+    tab.go("Candidates")
+    tab.press("Pick medoids yourself", "tab")
+    assert len(tab.rows()) == 12
+    sheet = pd.read_excel(tab.download("Excel sheet", tmp_path))
+    assert list(sheet["Run ID"]) == [f"R2-{number:02}" for number in range(1, 13)]
+    assert sheet[["Ionizable lipid", "Phospholipid", "Sterol", "PEG lipid"]].sum(axis=1).to_numpy() == pytest.approx(
+        100
+    )
+    assert sheet.Diameter.isna().all()
+
+    engine.run(engine.load_study(tab.download("Study file", tmp_path)), tmp_path / "out")
+    same = pd.read_csv(tmp_path / "out/candidates.csv")
+    assert np.sort(sheet["Predicted Diameter"]) == pytest.approx(np.sort(same.Diameter_pred), rel=1e-3)
+
+
+def test_a_first_round_from_scratch(server, open_tab, tmp_path):
+    tab = open_tab(server.url)
+    tab.press("Plan from scratch")
+    for name in ("Oil", "Water", "Wax"):
+        for label, text in [("Name", name), ("From", "10"), ("To", "70")]:
+            tab.type(label, text)
+        tab.press("Add")
+    tab.choose("Add a", "Result: a number")
+    tab.type("Name", "Gloss")
+    tab.press("Add")
+    tab.press("Mixtures and constraints", "tab")
+    tab.tick("Add a mixture")
+    for name in ("Oil", "Water", "Wax"):
+        tab.choose("Components that add up to a total", name)
+    tab.press("Add the mixture")
+    tab.tick("Add a constraint")
+    tab.type("At least", "8")
+    tab.press("Add the constraint")
+    assert "the ratio Oil:Water is at least 8" in tab.page.get_by_test_id("stAlert").inner_text()
+    tab.press("Undo")
+    tab.type("At least", "2")
+    tab.press("Add the constraint")
+    tab.press("Ranges and steps", "tab")
+    assert "Can really reach 10 to 30" in tab.text
+    tab.press("Suggest steps")
+    tab.press("Design runs", "tab")
+    tab.type("Runs in all", "9")
+    tab.press("Accept as round 1")
+    assert "9 runs are waiting" in tab.text
+    sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig")
+    assert (sheet.Oil + sheet.Water + sheet.Wax).to_numpy() == pytest.approx(100)
+    assert (sheet.Oil >= 2 * sheet.Water).all()
+
+    tab.press("Paste", "tab")
+    cells = sheet.assign(Gloss=sheet.Wax + np.arange(9) / 10)[["Run ID", "Gloss"]].to_csv(sep="\t", index=False)
+    tab.page.get_by_role("textbox", name="Cells copied").fill(cells)
+    tab.press("Read the cells")
+    tab.press("Enter these results")
+    tab.go("Fit")
+    assert "Gloss well" in tab.text
+
+
+def test_an_ambiguous_file_is_asked_about_and_a_typo_can_be_mended(server, open_tab, tmp_path):
+    rows = [
+        f"{dose};{size}"
+        for dose, size in zip(range(1, 7), ["1,250", "2,500", "3,125", "4,750", "5,500", "6,125"], strict=True)
+    ]
+    (tmp_path / "doubt.txt").write_text("\n".join(["Dose;Size", *rows]).replace(";", "\t"))
+    tab = open_tab(server.url)
+    tab.upload(tmp_path / "doubt.txt")
+    assert "1,250" in tab.text
+    tab.page.locator("[class*=st-key-answer]").first.get_by_role("button").click()
+    tab.settle()
+    assert "6 runs" in tab.text
+
+    runs = runs_table(SAMPLES["process"].study())
+    response = SAMPLES["process"].study().responses[0].name
+    runs.loc[0, response] = "21O"
+    runs[["Run ID", response, *runs.columns.drop(["Run ID", response])]].to_csv(tmp_path / "typo.csv", index=False)
+    tab.go("Start")
+    tab.upload(tmp_path / "typo.csv")
+    assert "“21O”, which is not a number" in tab.text
+    tab.enter_cells("21,5")
+    assert "which is not a number" not in tab.text
+    assert f'"{response}": 21.5' in tab.download("Study file", tmp_path).read_text(encoding="utf-8")
