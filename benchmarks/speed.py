@@ -1,0 +1,94 @@
+"""The stages of a round, re-scoring, and ten times the size: python -m benchmarks.speed
+
+Wall time on all cores, once compiled, on the simulated lipid sample. Each size runs in a process of its own.
+"""
+
+import resource
+import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from statistics import median
+from time import perf_counter
+
+from svemlab.engine.recommend import recommend
+from svemlab.engine.report.profiler import profiler
+from svemlab.engine.study import Factor, Selection, Study
+from svemlab.engine.study.edits import update_response
+from svemlab.engine.study.rounds import open_round
+from svemlab.engine.warmup import warm_up
+from svemlab.engine.workflow import Workflow
+from svemlab.samples import SAMPLES, simulate_lab
+
+
+def seconds(work: Callable[..., object], *arguments: object) -> float:
+    start = perf_counter()
+    work(*arguments)
+    return perf_counter() - start
+
+
+def with_runs(study: Study, count: int) -> Study:
+    empty = study.changed(runs=(), rounds=())
+    recipes = Workflow(empty).region.sample(count, 0).assign(Operator=["A", "B"] * (count // 2))
+    return simulate_lab(open_round(empty, recipes, "design"))
+
+
+def with_idle_factors(study: Study, count: int) -> Study:
+    idle = [Factor(name=f"Idle {i + 1}", kind="continuous", low=1, high=2) for i in range(count)]
+    return with_runs(study.changed(factors=[*study.factors, *idle]), len(study.runs))
+
+
+SIZES: dict[str, Callable[[Study], Study]] = {
+    "The sample": lambda study: study,
+    "Ten times the runs": lambda study: with_runs(study, 240),
+    "Ten times the columns": lambda study: with_idle_factors(study, 11),
+    "Ten times the pool": lambda study: study.changed(search={"candidates": 250_000}),
+}
+
+
+def stages(study: Study) -> list[float]:
+    flow = Workflow(study)
+    work = [flow.models, flow.signals, flow.scored_pool, flow.candidates, flow.validations, lambda: recommend(flow)]
+    return [seconds(stage) for stage in work]
+
+
+def measure(size: str) -> str:
+    warm_up()
+    study = SIZES[size](SAMPLES["lipid"].study())
+    times = map(median, zip(*(stages(study) for _ in range(5 if size == "The sample" else 1)), strict=True))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    shape = f"{len(study.runs)} × {Workflow(study).columns:,}"
+    return f"| {size} | {shape} | {' | '.join(f'{time:.2f}' for time in times)} | {peak:.0f} |"
+
+
+def edits() -> None:
+    study = SAMPLES["lipid"].study().changed(test=None)
+    flow = Workflow(study)
+    flow.models()
+
+    def ranked(study: Study) -> None:
+        scored = flow.on(study).scored_pool()
+        scored.order(scored.overall["score"], 5)
+
+    afresh = median(seconds(ranked, study.changed(search={"candidates": 25_000 + i})) for i in range(9))
+    print(f"\nScoring 25,000 recipes afresh: {1000 * afresh:.0f} ms")
+    for what, field in [("weight", lambda i: {"weight": i + 2}), ("spec limit", lambda i: {"spec": {"upper": 80 + i}})]:
+        edited = [update_response(study, "Diameter", **field(i)) for i in range(9)]
+        again = median(seconds(ranked, it) for it in edited)
+        print(f"After editing a {what}: {1000 * again:.1f} ms, {again / afresh:.3f} of that")
+    recipes = flow.pool()[:9].to_dict("records")
+    print(f"Profiler: {1000 * median(seconds(profiler, flow, it) for it in recipes):.0f} ms")
+    print(f"Five medoids of all 25,000: {seconds(lambda: flow.select(Selection(top_fraction=1))):.2f} s")
+
+
+def main() -> None:
+    print("| Size | Runs × columns | Fit | Test | Score | Medoids | Held-out | Plan | Peak MB |\n" + "|---" * 9 + "|")
+    for size in SIZES:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            print(fresh.submit(measure, size).result(), flush=True)
+    warm_up()
+    edits()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""Install the committed project outside the checkout and use it there: python -m tests.try_install wheel|git"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import Server, Tab, launch
+
+ROOT = Path(__file__).parent.parent
+
+
+def call(*command, folder):
+    return subprocess.run(command, cwd=folder, check=True, stdout=subprocess.PIPE).stdout
+
+
+def install(kind, folder):
+    venv.create(folder / "venv", with_pip=True)
+    pip, source = (folder / "venv/bin/python", "-m", "pip", "--quiet"), f"git+{ROOT.as_uri()}"
+    if kind == "wheel":
+        call(*pip, "wheel", "--no-deps", source, folder=folder)
+        (source,) = folder.glob("svemlab-*.whl")
+    call(*pip, "install", source, folder=folder)
+    return folder / "venv/bin/svemlab"
+
+
+def use(svemlab, folder):
+    (folder / "study.json").write_bytes(call(svemlab, "sample", "lipid", folder=folder))
+    call(svemlab, "run", "study.json", "--out", "out", folder=folder)
+    assert json.loads((folder / "out/summary.json").read_bytes())["columns"] == 141
+    with Server(folder / "studies", command=[svemlab]) as server, sync_playwright() as playwright:
+        tab = Tab(launch(playwright), server.url)
+        tab.press("Lipid nanoparticles")
+        tab.go("Candidates")
+        accept = tab.page.get_by_role("button", name="Accept as round 2")
+        assert accept.evaluate("it => getComputedStyle(it).backgroundColor") == "rgb(11, 107, 170)"
+
+
+def main(kind):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        svemlab = install(kind, folder)
+        installed = set((folder / "venv").rglob("*"))
+        use(svemlab, folder)
+        assert set((folder / "venv").rglob("*")) == installed, "Running wrote into the install folder."
+    print(f"Installed from {kind}: the command and the app work, and write nothing into the install folder.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
