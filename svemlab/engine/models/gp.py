@@ -13,6 +13,8 @@ from svemlab.engine.seeds import stream
 from svemlab.engine.study import ModelSettings
 
 MEMBERS = 200
+UNEVEN = 0.25  # extra variance for each squared SD that a prediction lies from the average, up to FURTHEST
+FURTHEST = 3.0
 MOST_TUNING_RUNS = 250  # the scales are learned from this many; every run counts in the prediction
 
 
@@ -31,11 +33,11 @@ class Posterior:
     prior: Covariance
     features: Features
     explained: np.ndarray  # (points, runs)
-    unit: float  # from the prior's variances to these
+    units: np.ndarray  # for each point, from the prior's SDs to these
 
     def covariance_with(self, row: int) -> np.ndarray:
         before = self.prior.between(self.features, self.features.rows(slice(row, row + 1)))[:, 0]
-        return self.unit * (before - self.explained @ self.explained[row])
+        return self.units * self.units[row] * (before - self.explained @ self.explained[row])
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +53,14 @@ class Process:
     log_evidence: float
 
     def posterior(self, points: np.ndarray) -> Posterior:
+        """One covariance serves flat and steep parts alike, and is too sure of the steep: so extremes are widened."""
         features = self.prior.layout.features(points)
         shared = self.prior.between(features, self.runs)
-        explained, unit = shared @ self.solution.whitener.T, self.widening * self.spread**2
-        variance = unit * np.maximum(self.prior.variance(features) - np.einsum("ij,ij->i", explained, explained), 0)
-        return Posterior(self._mean_from(shared), variance, self.prior, features, explained, unit)
+        scores, explained = shared @ self.solution.weights, shared @ self.solution.whitener.T
+        uneven = 0 if self.binomial else UNEVEN
+        units = self.spread * np.sqrt(self.widening * (1 + uneven * np.minimum(np.abs(scores), FURTHEST) ** 2))
+        left = np.maximum(self.prior.variance(features) - np.einsum("ij,ij->i", explained, explained), 0)
+        return Posterior(self.centre + self.spread * scores, units**2 * left, self.prior, features, explained, units)
 
     def members(self, points: np.ndarray) -> np.ndarray:
         """Quantiles of each point's own posterior: a column is not one possible surface."""
@@ -66,13 +71,11 @@ class Process:
     def mean(self, points: np.ndarray) -> np.ndarray:
         if self.binomial:
             return self.members(points).mean(axis=1)
-        return self._mean_from(self.prior.between(self.prior.layout.features(points), self.runs))
+        shared = self.prior.between(self.prior.layout.features(points), self.runs)
+        return self.centre + self.spread * (shared @ self.solution.weights)
 
     def term_use(self) -> dict[str, float]:
         return {}
-
-    def _mean_from(self, shared: np.ndarray) -> np.ndarray:
-        return self.centre + self.spread * (shared @ self.solution.weights)
 
 
 def fit_gp(training: Training, settings: ModelSettings, seed: int) -> Process:

@@ -39,7 +39,7 @@ class _Draws:
         self.open = posterior.variance  # what is still unknown, given those
 
     def settle(self, row: int, scores: np.ndarray) -> None:
-        if self.open[row] <= 1e-6 * self._posterior.variance[row] + 1e-10 * self._posterior.unit:
+        if self.open[row] <= 1e-6 * self._posterior.variance[row] + 1e-10 * self._posterior.units[row] ** 2:
             return
         column = (self._posterior.covariance_with(row) - self._factor @ self._factor[row]) / np.sqrt(self.open[row])
         self._factor = np.column_stack([self._factor, column])
