@@ -173,7 +173,7 @@ def _newton(work: Work, k: int, b: np.ndarray, ridge: float, threshold: float) -
     change = work.spare
     fill(change, d[k])
     add_rows(change, 1.0, z, d, k)
-    most = np.sqrt(strongest(change, change)[1])
+    most = np.sqrt(strongest(change, change)[1])  # max |change|, vectorised
     # A step of log(1 + m) / m, where m is the largest change of η, always lowers a logistic loss.
     return dot(d[: k + 1], gradient), 1.0 if most < 1 else np.log(1 + most) / most
 

@@ -126,7 +126,7 @@ def begin_path(problem: Problem, work: Work, alpha: float) -> float:
         fill(work.free, 1.0)
     copy(work.start, work.c)
     most = strongest(work.c, work.free)[1]
-    return most / alpha if most > 1e-12 else 0.0
+    return most / alpha if most > 1e-6 else 0.0
 
 
 @inner

@@ -1,7 +1,6 @@
 """Pass a named tuple between kernels as one pointer.
 
-numba passes a tuple of arrays as hundreds of separate words. That would double both the time to compile the kernels
-and the time to run them.
+numba passes a tuple of arrays as hundreds of separate words, which slows both compiling and every call.
 """
 
 from typing import Any, TypeVar

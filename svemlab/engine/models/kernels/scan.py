@@ -1,7 +1,8 @@
 """Which grid points of a curved path are worth solving.
 
 The path is first walked in long strides. Then each gap, from the last to the first, is halved for as long as a
-point inside it might beat the best fit so far. That is judged from the gap's two ends, with a wide margin.
+point inside it might beat the best fit so far. That is judged from the gap's two ends, with a wide margin. It is no
+proof: a column that enters and leaves within one gap goes unseen.
 """
 
 import numpy as np
