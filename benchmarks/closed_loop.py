@@ -78,7 +78,8 @@ def coverages(flow: Workflow, truth: Truth, planned: pd.DataFrame) -> Iterator[F
 
 def campaign(family: str, seed: int, rule: str) -> Figures:
     limit_threads(1)
-    truth, held = Truth(family, seed), []
+    truth = Truth(family, seed)
+    held: list[Figures] = []
     flow = first_round(truth)
     for _ in range(ROUNDS):
         recipes = RULES[rule](flow)

@@ -47,7 +47,8 @@ NUMERIC = 6  # both spaces have this many numeric coordinates, and they come fir
 def quadratic(places: np.ndarray, rng: np.random.Generator) -> Surface:
     """Half the main effects and a fifth of the second-order terms."""
     count = places.shape[1]
-    slopes, curves = rng.normal(size=count) * (rng.permutation(count) < count / 2), np.zeros((count, count))
+    slopes = rng.normal(size=count) * (rng.permutation(count) < count / 2)
+    curves = np.zeros((count, count))
     for i, j in combinations_with_replacement(range(count), 2):
         curves[i, j] = 2 * rng.normal() * (rng.random() < 0.2)
     centre = places.mean(axis=0)

@@ -88,12 +88,12 @@ class Planner:
         pool = stacked(reachable, near, self._held_pool).drop_duplicates(ignore_index=True)
         found = picker.options(self._ground, self._region, pool, checks.recipes, max(count, PROBES))
         options = stacked(reachable, found[self._ground.distance(found, reachable) >= NEAR_COPY])
-        settled = self._little_left(belief, options)
+        settled, lead = self._little_left(belief, options), reasons.Best.of(reachable, self._study.plan.hold)
 
         def supply(ground: Ground, kept: pd.DataFrame, count: int) -> _Rows:
             crowded = (ground.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
             recipes = picker.pick(ground, stacked(options, pool) if crowded else options, kept, count)
-            words = [reasons.gain_reason(belief, ground, row, best, self._untried(row)) for row in _each(recipes)]
+            words = [reasons.gain_reason(belief, ground, row, lead, self._untried(row)) for row in _each(recipes)]
             return _Rows(recipes, tuple(words))
 
         first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)

@@ -1,5 +1,7 @@
 """Why a recipe is in the round, in a bench scientist's words. No prediction is quoted: the table shows those."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -7,13 +9,24 @@ from svemlab.engine.search.belief import Belief
 from svemlab.engine.search.ground import SAME, Ground
 from svemlab.engine.search.worth import Aim
 from svemlab.engine.space import Region
-from svemlab.engine.study import Factor, as_text, listed
+from svemlab.engine.study import Factor, Recipe, as_text, listed
 
 VARIATION = 0.5  # of the usual distance between two recipes
 MOST_NAMED = 3
 
 BENCHMARK = "Your benchmark, so that this round can be compared with a known recipe."
-CONFIRMS = "The best recipe found so far. Make it to confirm the prediction."
+CONFIRMS = "The best recipe within the limits. Make it to confirm the prediction."
+
+
+class Best(NamedTuple):
+    """The recipe that the others are described against."""
+
+    recipe: pd.DataFrame
+    name: str
+
+    @classmethod
+    def of(cls, recipe: pd.DataFrame, held: Recipe) -> "Best":
+        return cls(recipe, f"the best recipe at the held {listed(held)}" if held else "today's best recipe")
 
 
 def repeat_reason(run: str, *, foremost: bool, exact: bool) -> str:
@@ -22,17 +35,17 @@ def repeat_reason(run: str, *, foremost: bool, exact: bool) -> str:
     return f"Repeats run {run}, the most promising {which}{how}. It checks that the result holds."
 
 
-def gain_reason(belief: Belief, ground: Ground, recipe: pd.DataFrame, best: pd.DataFrame, untried: list[str]) -> str:
-    """`recipe` and `best` have one row each. `untried` names the levels in the recipe that no run has had."""
-    distance = ground.distance(recipe, best)[0]
+def gain_reason(belief: Belief, ground: Ground, recipe: pd.DataFrame, best: Best, untried: list[str]) -> str:
+    """`recipe` has one row. `untried` names the levels in it that no run has had."""
+    distance = ground.distance(recipe, best.recipe)[0]
     if distance <= SAME:
-        return "Today's best recipe, which has not been made yet."
-    changes, hope = _changes(ground.region, recipe, best), _hope(belief, recipe, best)
+        return f"{best.name[0].upper()}{best.name[1:]}, which has not been made yet."
+    changes, hope = _changes(ground.region, recipe, best.recipe), _hope(belief, recipe, best.recipe)
     if untried:
-        return f"A first try of {listed(untried)}. Against today's best it has {changes}; it might {hope}."
+        return f"A first try of {listed(untried)}. Against {best.name} it has {changes}; it might {hope}."
     if distance < VARIATION:
-        return f"A variation on today's best, with {changes}. It may {hope}."
-    return f"Further from today's best, with {changes}. The result is less certain, but it could {hope}."
+        return f"A variation on {best.name}, with {changes}. It may {hope}."
+    return f"Further from {best.name}, with {changes}. The result is less certain, but it could {hope}."
 
 
 def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
