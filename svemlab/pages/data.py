@@ -15,7 +15,7 @@ from svemlab.ui.grid import runs_grid
 from svemlab.ui.jobs import computed
 from svemlab.ui.session import session
 from svemlab.ui.statuses import status_editor
-from svemlab.ui.text import conclusion, note, say_all, table
+from svemlab.ui.text import conclusion, folded, note, say_all, table
 
 
 def page() -> None:
@@ -33,7 +33,7 @@ def page() -> None:
         if not all(factor.block for factor in study.factors):
             say_all("warning", computed("Checking the runs", lambda flow: flow.warnings()) or [])
     status_editor("data")
-    with st.expander("Name the study, add a run, or read the file differently"):
+    with folded("Name the study, add a run, or read the file differently"):
         editor = Editor("the study", {"name": study.name}, lambda study, fields: study.changed(**fields))
         editor.text("name", "Study name")
         editor.complaint()
@@ -65,7 +65,7 @@ def _findings(study: Study) -> None:
     rows = [
         ("Check" if it.kind == "doubted" else "Changed", it.row or "", it.column or "", it.message) for it in ordered
     ]
-    with st.expander("What was changed or doubted when the file was read", expanded=True):
+    with folded("What was changed or doubted when the file was read", expanded=True):
         table(pd.DataFrame(rows, columns=["", "Row in the file", "Column", "What"]), wide=["What"])
 
 

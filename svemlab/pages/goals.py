@@ -20,7 +20,7 @@ from svemlab.ui import glossary, shell
 from svemlab.ui.editors import Editor, Fields
 from svemlab.ui.jobs import computed
 from svemlab.ui.session import session
-from svemlab.ui.text import conclusion, literal, note, plot, say, table
+from svemlab.ui.text import conclusion, folded, literal, note, plot, say, table
 
 SHOWN = 5
 _GOALS = {"none": "No goal", "max": "As high as possible", "min": "As low as possible", "target": "Hit a target"}
@@ -77,7 +77,7 @@ def _goal(response: Response, scored: Scored | None) -> None:
         plot(figure, f"goal:{response.name}", "Desirability over the distribution of predictions")
     if response.binomial:
         note("Limits here are chances of a pass, from 0 to 1.")
-    with st.expander("Spec limits and curve shape"), st.container(horizontal=True):
+    with folded("Spec limits and curve shape", f"spec {response.name}"), st.container(horizontal=True):
         editor.number("spec_lower", "Spec: at least", placeholder="none", help=glossary.SPEC, width=140)
         editor.number("spec_upper", "Spec: at most", placeholder="none", width=140)
         editor.number("shape", "Shape below" if response.goal == "target" else "Shape", help=glossary.SHAPE, width=140)
@@ -138,7 +138,7 @@ def _stability(study: Study) -> None:
 
 def _search_settings() -> None:
     editor = Editor.of_settings("the search", "search")
-    with st.expander("Expert settings"):
+    with folded("Expert settings"):
         with st.container(horizontal=True):
             editor.whole("candidates", "Possible recipes to score", 1, MOST_RECIPES, step=5000, width=240)
             editor.number("level", "Level of the ranges", help=glossary.NEW_MEASUREMENT, width=180)

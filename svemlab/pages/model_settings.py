@@ -16,7 +16,7 @@ from svemlab.ui import glossary
 from svemlab.ui.editors import Editor, Fields, Typed, view
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.session import session
-from svemlab.ui.text import note, table
+from svemlab.ui.text import folded, note, table
 
 _CUBICS = {"none": "None", "two_way": "x²·z", "three_way": "x²·z and x²·z·w"}
 _CODINGS = {"raw": "Own units", "centered": "Centred, −1 to 1"}
@@ -58,7 +58,7 @@ def model_settings() -> None:
     study = session().study
     values = dict(study.model) | {"alphas": list(map(as_text, study.model.alphas)), "seed": study.seed}
     editor = Editor("the model settings", values, _apply)
-    with st.expander("Expert settings"):
+    with folded("Expert settings"):
         note(f"The model chooses among {workflow().columns:,} columns: the factors, their powers and their products.")
         with st.container(horizontal=True):
             editor.whole(

@@ -11,7 +11,7 @@ from svemlab.ui import glossary, shell
 from svemlab.ui.editors import Editor, button
 from svemlab.ui.jobs import computed
 from svemlab.ui.session import session
-from svemlab.ui.text import conclusion, literal, note, plot
+from svemlab.ui.text import conclusion, folded, literal, note, plot
 
 
 def page() -> None:
@@ -58,7 +58,7 @@ def _results(study: Study, signals: dict[str, Signal]) -> None:
 
 def _settings() -> None:
     editor = Editor.of_settings("the test", "test")
-    with st.expander("Expert settings"):
+    with folded("Expert settings"):
         with st.container(horizontal=True):
             editor.whole("permutations", "Shuffles", 20, 2000)
             editor.whole("refits", "Refits of the real results", 1, 100)

@@ -15,7 +15,7 @@ from svemlab.samples import SAMPLES, Sample
 from svemlab.ui import shell, uploads
 from svemlab.ui.editors import view
 from svemlab.ui.session import is_private, session, store
-from svemlab.ui.text import conclusion, literal, note, say, when
+from svemlab.ui.text import conclusion, folded, literal, note, say, when
 
 LISTED = 8
 
@@ -46,7 +46,7 @@ def page() -> None:
 def _own_runs() -> None:
     st.subheader("I have runs, or a study file", anchor=False)
     uploads.file_input("start", "One row a run, one column a factor or result: Excel, CSV, text or ODS", _take)
-    with st.expander("Paste cells instead"):
+    with folded("Paste cells instead"):
         uploads.paste_input("start", _take)
     if upload := uploads.waiting("start"):
         uploads.settled(upload, _take)

@@ -7,13 +7,13 @@ import streamlit as st
 from svemlab.engine.study.edits import set_status
 from svemlab.ui.editors import button, view
 from svemlab.ui.session import session
-from svemlab.ui.text import literal, note
+from svemlab.ui.text import folded, literal, note
 
 
 def status_editor(name: str) -> None:
     study = session().study
     in_use = [run.id for run in study.runs if run.status == "ok"]
-    with st.expander("Exclude a run, or mark it as failed"):
+    with folded("Exclude a run, or mark it as failed"):
         note("An excluded run is ignored. A failed run could not be made or measured: new proposals keep away from it.")
         if in_use:
             with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -8,6 +8,7 @@ from html import escape
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from svemlab.engine.report.markup import html_table
 
@@ -50,6 +51,11 @@ def when(moment: datetime) -> str:
     """In the browser's time zone."""
     zone = timezone(timedelta(minutes=-(st.context.timezone_offset or 0)))
     return moment.astimezone(zone).strftime("%d %b %Y, %H:%M")
+
+
+def folded(label: str, name: str = "", *, expanded: bool = False) -> DeltaGenerator:
+    """An expander that stays as the user left it when something above it comes or goes."""
+    return st.expander(label, expanded, key=f"folded:{name or label}")
 
 
 def table(frame: pd.DataFrame, wide: Collection[str] = ()) -> None:

@@ -26,8 +26,8 @@ def open_tab(browser):
     """Every tab is also checked for requests to other hosts."""
     tabs = []
 
-    def opened(url, **options):
-        tabs.append(Tab(browser, url, **options))
+    def opened(url):
+        tabs.append(Tab(browser, url))
         return tabs[-1]
 
     yield opened

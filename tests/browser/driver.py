@@ -14,12 +14,13 @@ from playwright.sync_api import expect
 
 PATIENCE = 180_000  # milliseconds; a first fit waits for the compiler
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 IDLE = """() => {
   const app = document.querySelector('[data-testid=stApp]');
   const idle = app?.dataset.testScriptState === 'notRunning' && app.dataset.testConnectionState === 'CONNECTED'
     && document.querySelector('h1') && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
   window.idleSince = idle ? window.idleSince || Date.now() : 0;
-  return idle && Date.now() - window.idleSince > 350;
+  return idle && Date.now() - window.idleSince > 250;
 }"""
 
 
@@ -28,8 +29,10 @@ def chromium_path():
     return os.environ.get("SVEMLAB_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+def launch(playwright, **options):
+    """A browser window, whose tabs share its cache."""
+    browser = playwright.chromium.launch(executable_path=chromium_path(), args=[*QUIET, NO_OTHER_HOST, "--disable-gpu"])
+    return browser.new_context(**{"viewport": {"width": 1366, "height": 850}, "reduced_motion": "reduce"} | options)
 
 
 class Server:
@@ -70,18 +73,22 @@ class Server:
 
 
 class Tab:
-    def __init__(self, browser, url, width=1366, height=850, dark=False):
-        viewport, scheme = {"width": width, "height": height}, "dark" if dark else "light"
-        self.page = browser.new_context(viewport=viewport, color_scheme=scheme).new_page()
+    def __init__(self, browser, url):
+        self.page = browser.new_page()
         self.page.set_default_timeout(30_000)
         self.outside = []
-        self.page.route(lambda address: urlsplit(address).hostname not in ("127.0.0.1", None), self._refuse)
+        self.page.on("request", self._note_request)
+        self.page.on("console", self._note_refusal)
         self.page.goto(url)
         self.settle()
 
-    def _refuse(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note_request(self, request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            self.outside.append(request.url)
+
+    def _note_refusal(self, message):
+        if "Content Security Policy" in message.text:
+            self.outside.append(message.text)
 
     def settle(self):
         self.page.evaluate("window.idleSince = 0")
@@ -152,4 +159,4 @@ class Tab:
         return [row.locator("td").all_inner_texts() for row in rows.all()]
 
     def close(self):
-        self.page.context.close()
+        self.page.close()

@@ -13,7 +13,7 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     runs_table(SAMPLES["lipid"].study()).to_csv(tmp_path / "screen.csv", index=False, sep=";")
     tab = open_tab(f"{server.url}/fit")
     assert "No study is open yet" in tab.text
-    tab.press("Go to Start arrow_forward", "link")
+    tab.press("Go to Start", "link")
     tab.upload(tmp_path / "screen.csv")
     assert "24 runs in 11 columns" in tab.text
     tab.go("Factors")

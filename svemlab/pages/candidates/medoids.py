@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from svemlab.engine.report.words import column_labels, counted, selection_reasons
 from svemlab.engine.study import Selection, Study, free_name
@@ -15,7 +16,7 @@ from svemlab.ui.editors import Editor, Fields, button
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.proposals import take_or_accept
 from svemlab.ui.session import session
-from svemlab.ui.text import conclusion, note, say
+from svemlab.ui.text import conclusion, folded, note, say
 
 Picks = list[tuple[Selection, pd.DataFrame]]
 
@@ -25,7 +26,7 @@ def medoids_tab() -> None:
     with headline:
         found = computed("Picking medoids", _picked)
     columns = found[1] if found else []
-    with st.expander("How the candidates are picked", expanded=True):
+    with folded("How the candidates are picked", expanded=True):
         for position, selection in enumerate(study.selections):
             _selection(study, position, selection, columns)
         added = Selection(label=f"selection {len(study.selections) + 1}", by=columns[0] if columns else "score", k=3)
@@ -46,7 +47,7 @@ def _picked(flow: Workflow) -> tuple[Picks, list[str]]:
     return picks, list(dict.fromkeys([*scored.overall, *scored.columns, *numeric]))
 
 
-def _candidates(study: Study, picks: Picks, headline: st.delta_generator.DeltaGenerator) -> None:
+def _candidates(study: Study, picks: Picks, headline: DeltaGenerator) -> None:
     recipes = pd.concat([table for _, table in picks], ignore_index=True)
     reasons = pd.Series([why for it, table in picks for why in selection_reasons(study, it, len(table))])
     made = pd.Series([it.source == "runs" for it, table in picks for _ in range(len(table))])

@@ -33,7 +33,7 @@ def recommended_tab() -> None:
             disabled=not study.benchmark,
             help="Set it under More options.",
         )
-        options = st.popover("More options")
+        options = st.popover("More options", key="plan options")
     editor.complaint()
     with headline:
         if found := computed("Planning the round", _planned):

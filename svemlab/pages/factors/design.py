@@ -12,7 +12,7 @@ from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import benchmark_editor
 from svemlab.ui.proposals import take_or_accept
 from svemlab.ui.session import session
-from svemlab.ui.text import note, say, table
+from svemlab.ui.text import folded, note, say, table
 
 
 def design_tab(has_region: bool) -> None:
@@ -27,7 +27,7 @@ def design_tab(has_region: bool) -> None:
         if not any(factor.block and factor.kind != "continuous" for factor in study.factors):
             editor.whole("blocks", "Blocks (days or batches)", 1, 50, help=glossary.BLOCK, width=200)
     editor.complaint()
-    with st.expander("Include a benchmark recipe" + " (included)" * bool(study.benchmark)):
+    with folded("Include a benchmark recipe" + " (included)" * bool(study.benchmark), "benchmark"):
         benchmark_editor()
     if (recipes := computed("Designing the runs", lambda flow: flow.design())) is None:
         return

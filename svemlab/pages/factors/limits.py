@@ -15,7 +15,7 @@ from svemlab.ui.editors import Editor, Fields, Typed, button, view
 from svemlab.ui.jobs import computed
 from svemlab.ui.pickers import three_components
 from svemlab.ui.session import session
-from svemlab.ui.text import literal, note, plot
+from svemlab.ui.text import folded, literal, note, plot
 
 Builder = Callable[[], Constraint]
 
@@ -53,7 +53,7 @@ def _mixtures(study: Study) -> None:
         if not study.mixtures:
             note("A mixture needs at least two continuous factors.")
         return
-    with st.expander("Add a mixture"):
+    with folded("Add a mixture"):
         components = view(st.multiselect, "Components that add up to a total", "new components", [], options=free)
         total = view(st.text_input, "They add up to", "new total", "100")
 
@@ -84,7 +84,7 @@ def _constraints(study: Study) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(literal(f"Rule: {words}."), width="stretch")
             button("Remove", f"Removed the rule that {words}", partial(_without, "constraints", rule))
-    with st.expander("Add a constraint"):
+    with folded("Add a constraint"):
         forms = {"Ratio of two factors": _ratio, "Sum of factors": _sum, "Forbidden combination": _forbidden}
         kind = view(st.radio, "Kind", "constraint kind", next(iter(forms)), options=list(forms), horizontal=True)
         if build := forms[kind](study):

@@ -12,7 +12,7 @@ from svemlab.engine.study.edits import update_factor, update_response
 from svemlab.ui import glossary
 from svemlab.ui.editors import Editor, Fields, Typed, button
 from svemlab.ui.session import session
-from svemlab.ui.text import note
+from svemlab.ui.text import folded, note
 
 Reach = Mapping[str, tuple[float, float]] | None
 
@@ -26,7 +26,7 @@ def ranges_tab(reach: Reach) -> None:
         _factor(study, factor, reach)
     if any(factor.kind == "continuous" for factor in study.factors):
         button("Suggest steps", "Took the suggested steps", with_suggested_steps, help=glossary.STEP)
-    with st.expander("Names and units of the results"):
+    with folded("Names and units of the results"):
         for response in study.responses:
             _response(response)
 

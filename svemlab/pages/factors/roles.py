@@ -13,7 +13,7 @@ from svemlab.engine.study.edits import add_factor, add_response, remove_column
 from svemlab.ui import glossary
 from svemlab.ui.editors import Editor, Fields, Typed, button, view
 from svemlab.ui.session import session
-from svemlab.ui.text import note
+from svemlab.ui.text import folded, note
 
 ROLES = {
     "continuous": "Factor: continuous",
@@ -36,7 +36,7 @@ def roles_tab() -> None:
         for column in study.all_columns:
             with st.container(width=205, gap=None):
                 _role(study, column)
-    with st.container(border=True) if not study.runs else st.expander("Add a factor or a result"):
+    with st.container(border=True) if not study.runs else folded("Add a factor or a result"):
         _new_column()
 
 

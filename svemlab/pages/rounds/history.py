@@ -6,7 +6,7 @@ import streamlit as st
 from svemlab.engine.study.store import StoreError
 from svemlab.ui.editors import view
 from svemlab.ui.session import session, store
-from svemlab.ui.text import say, table, when
+from svemlab.ui.text import folded, say, table, when
 
 SHOWN = 200
 
@@ -15,7 +15,7 @@ def history() -> None:
     state = session()
     if state.key is None:
         return
-    with st.expander("History of changes"):
+    with folded("History of changes"):
         try:
             revisions = store().history(state.key)
         except StoreError as error:

@@ -19,7 +19,7 @@ from svemlab.ui.editors import button, tabs, view
 from svemlab.ui.grid import runs_grid
 from svemlab.ui.session import session
 from svemlab.ui.statuses import status_editor
-from svemlab.ui.text import note, say, say_all, table
+from svemlab.ui.text import folded, note, say, say_all, table
 
 _KINDS = {"result": "New result", "overwritten": "Replaces a result", "setting": "Made differently", "note": "Note"}
 
@@ -28,7 +28,8 @@ def results() -> None:
     study = session().study
     numbers = sorted({run.round for run in study.runs})
     title = "Enter results" if study.pending else "Add or correct results"
-    with st.expander(title, expanded=bool(study.pending) or bool(uploads.waiting("results")) or _half_done(study)):
+    unfinished = bool(study.pending) or _half_done(study)
+    with folded(title, f"results {numbers[-1]} {unfinished}", expanded=unfinished):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name = f"round of {newest_round(study)}"
             number = view(st.selectbox, "Round", name, numbers[-1], options=numbers, width=90)
@@ -81,7 +82,7 @@ def _preview() -> None:
             _show(preview_results(session().study, found), found)
         except InputError as error:
             say("error", str(error))
-    with st.popover("Read it differently"):
+    with st.popover("Read it differently", key="reading results"):
         uploads.reading_options(upload)
 
 
