@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed  # type: ignore[import-untyped]
 
 from benchmarks.truths import FAMILIES, Truth
 from svemlab.engine.recommend import best_recipe, recommend

@@ -57,7 +57,7 @@ def quadratic(places: np.ndarray, rng: np.random.Generator) -> Surface:
 
 def peak(places: np.ndarray, rng: np.random.Generator) -> Surface:
     """One bell at a random recipe, narrow in some factors and wide in others."""
-    top, widths = places[rng.integers(len(places))], rng.uniform(0.3, 0.9, places.shape[1])
+    top, widths = places[rng.integers(len(places))], rng.uniform(0.3, 0.9, len(places.T))
     widths[NUMERIC:] *= 1.5
     return lambda x: np.exp(-0.5 * (((x - top) / widths) ** 2).sum(axis=1))
 

@@ -64,15 +64,16 @@ def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
 
 
 def _changes(region: Region, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
-    changes = []
-    for factor in region.searched:
-        new, old = recipe[factor.name].iloc[0], best[factor.name].iloc[0]
-        size = float(np.linalg.norm(region.coordinates(best.assign(**{factor.name: new})) - region.coordinates(best)))
-        if factor.numeric:
-            changes.append((size, f"{'higher' if new > old else 'lower'} {_setting(factor, new)}"))
-        else:
-            changes.append((size, f"{factor.name} {new} in place of {old}"))
-    return _foremost(changes)
+    new, old = (it.to_dict("records")[0] for it in (recipe, best))
+    places = region.coordinates(pd.DataFrame([old, *(old | {it.name: new[it.name]} for it in region.searched)]))
+    sizes = np.linalg.norm(places[1:] - places[0], axis=1).tolist()
+    return _foremost(list(zip(sizes, (_change(it, new[it.name], old[it.name]) for it in region.searched), strict=True)))
+
+
+def _change(factor: Factor, new: float | str, old: float | str) -> str:
+    if not factor.numeric:
+        return f"{factor.name} {new} in place of {old}"
+    return f"{'higher' if float(new) > float(old) else 'lower'} {_setting(factor, float(new))}"
 
 
 def _foremost(phrases: list[tuple[float, str]]) -> str:
