@@ -32,15 +32,20 @@ _ANCHORS = {
 
 
 def page() -> None:
-    if not shell.can_fit():
-        return
     study = session().study
+    if not study.responses or not study.factors:
+        shell.missing("The study needs at least one factor and one result to measure.", "Factors")
+        return
     has_goal = any(response.scored for response in study.responses)
     conclusion(
         goal_sentence(study) if has_goal else "Say what you want of at least one result, and recipes can be ranked."
     )
-    with st.container():
-        scored = computed("Scoring the possible recipes", lambda flow: flow.scored_pool(with_test=False))
+    with st.container():  # goals can be set before there are results, and dropped when theirs cannot be fitted
+        scored = None
+        if any(map(study.has_result, study.runs)):
+            scored = computed("Scoring the possible recipes", lambda flow: flow.scored_pool(with_test=False))
+        else:
+            note("Curves and a ranking appear once there are results.")
     with st.container(horizontal=True):
         for position, response in enumerate(study.responses):
             with st.container(border=True, key=f"goal-{position}", gap="xsmall"):

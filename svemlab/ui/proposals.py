@@ -3,6 +3,8 @@
 import pandas as pd
 import streamlit as st
 
+from svemlab.engine.errors import InputError
+from svemlab.engine.study import Study
 from svemlab.engine.study.edits import newest_round
 from svemlab.engine.study.rounds import Origin, open_round, preview_round
 from svemlab.ui.downloads import sheet_downloads
@@ -13,11 +15,17 @@ from svemlab.ui.session import session
 def take_or_accept(recipes: pd.DataFrame, origin: Origin) -> None:
     study = session().study
     number, model = newest_round(study) + 1, "" if origin == "design" else study.model.kind
+
+    def accept(study: Study) -> Study:
+        if newest_round(study) >= number:  # a double click, or another tab
+            raise InputError(f"Round {number} is open already. It is on the Rounds page.")
+        return open_round(study, recipes, origin, model)
+
     with st.container(horizontal=True):
         button(
             f"Accept as round {number}",
             f"Opened round {number} with {len(recipes)} runs",
-            lambda study: open_round(study, recipes, origin, model),
+            accept,
             then="Rounds",
             type="primary",
             help="The runs get their IDs and wait for results on the Rounds page. What is predicted now is kept.",

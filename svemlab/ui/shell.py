@@ -83,6 +83,7 @@ def can_fit() -> bool:
             say("error", str(error))
             link("Data", "Mend it on the Data page")
             link("Factors", "Or change the column's role on the Factors page")
+            link("Goals", "Or take its goal away for now")
         else:
             return True
     return False

@@ -10,7 +10,7 @@ from svemlab.engine.report.profiler import profiler
 from svemlab.engine.report.words import expectation_sentence
 from svemlab.engine.study import Recipe
 from svemlab.pages.explore.maps import contour_tab, ternary_tab, trade_off_tab
-from svemlab.pages.explore.recipe import current_recipe, locked_factors, recipe_actions, sliders
+from svemlab.pages.explore.recipe import current_recipe, jump_to_candidate, locked_factors, recipe_actions, sliders
 from svemlab.ui import glossary, shell
 from svemlab.ui.editors import tabs
 from svemlab.ui.jobs import computed, workflow
@@ -35,7 +35,7 @@ def page() -> None:
             note(
                 "This recipe is far from every run so far, so these predictions are less sure.", glossary.EXTRAPOLATION
             )
-    recipe_actions(recipe, scored)
+    later = recipe_actions(recipe, scored)
     sliders(recipe)
     views = {"Profiler": partial(_profiler, recipe)}
     if any(len(mixture.components) >= 3 for mixture in session().study.mixtures):
@@ -45,6 +45,8 @@ def page() -> None:
         views | {"Contour map": partial(contour_tab, recipe, scored), "Trade-off": partial(trade_off_tab, scored)},
     )
     shell.onward("Goals", "set the goals")
+    with later:
+        jump_to_candidate()
 
 
 def _profiler(recipe: Recipe) -> None:

@@ -1,12 +1,16 @@
 """The recipe being explored, and the controls that move it."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from math import floor, log10
 
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from svemlab.engine.errors import InputError
 from svemlab.engine.recommend import best_recipe, recommend
 from svemlab.engine.report.words import setting
 from svemlab.engine.search.scoring import Scored
@@ -19,8 +23,6 @@ from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import with_benchmark
 from svemlab.ui.session import session
 from svemlab.ui.text import literal
-
-BEST, CANDIDATES = "The best recipe", "List the candidates here too…"
 
 
 def current_recipe() -> Recipe | None:
@@ -48,10 +50,12 @@ def locked_factors() -> list[str]:
     return [name for name in session().views.get("locked", []) if name in names]
 
 
-def recipe_actions(recipe: Recipe, scored: Scored) -> None:
+def recipe_actions(recipe: Recipe, scored: Scored) -> DeltaGenerator:
+    """Returns the place kept for `jump_to_candidate`."""
     study, region = session().study, workflow().region
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        _jump()
+        _jump_to_run()
+        later = st.container()
         view(
             st.multiselect,
             "Lock",
@@ -73,6 +77,7 @@ def recipe_actions(recipe: Recipe, scored: Scored) -> None:
             disabled=searched == study.benchmark,
             help="A benchmark is a reference recipe that can be made again in every round.",
         )
+    return later
 
 
 def _add(scored: Scored) -> None:
@@ -86,37 +91,39 @@ def _add(scored: Scored) -> None:
         state.tell("toast", f"Added as run {state.study.runs[-1].id}. It is on the Rounds page.")
 
 
-def _jump() -> None:
-    state, flow = session(), workflow()
+def _jump_to_run() -> None:
+    flow = workflow()
     runs = pd.concat([flow.dataset.pending, flow.dataset.measured])
-    names = [factor.name for factor in flow.study.factors]
     has_goal = any(response.scored for response in flow.responses())
-    places = {BEST if has_goal else "The middle of the region": computed("Finding the best recipe", _best)}
-    if state.views.get("list candidates"):
-        places |= computed("Finding the candidates", _candidates) or {}
-    else:
-        places[CANDIDATES] = None
+    places: dict[str, Recipe | None] = {"The best recipe" if has_goal else "The middle of the region": None}
     held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
-    for run_id, row in zip(flow.run_ids(runs), runs[names].to_dict("records"), strict=True):
-        places[f"Run {run_id}"] = row | held
+    rows = runs[[factor.name for factor in flow.study.factors]].to_dict("records")
+    places |= {f"Run {run_id}": row | held for run_id, row in zip(flow.run_ids(runs), rows, strict=True)}
+    _jump("Jump to", places, "The best, or a run")
+
+
+def jump_to_candidate() -> None:
+    """Candidates take seconds to find, so the page calls this last."""
+    if places := computed("Finding the candidates", _candidates):
+        _jump("Or to a candidate", places, "A candidate")
+
+
+def _jump(label: str, places: Mapping[str, Recipe | None], hint: str) -> None:
+    key = show(f"jump:{label}", None)
 
     def go() -> None:
-        if (choice := st.session_state["jump"]) == CANDIDATES:
-            state.views["list candidates"] = True
-        state.recipe = places.get(choice) or state.recipe
+        session().recipe = places.get(st.session_state[key])
 
-    st.selectbox("Jump to", list(places), None, key=show("jump", None), on_change=go, placeholder="A recipe or a run")
+    st.selectbox(label, list(places), None, key=key, on_change=go, placeholder=hint)
 
 
-def _candidates(flow: Workflow) -> dict[str, Recipe | None]:
-    names = [factor.name for factor in flow.study.factors]
-    places: dict[str, Recipe | None] = {}
+def _candidates(flow: Workflow) -> dict[str, Recipe]:
     tables = {it.name: flow.select(it) for it in flow.study.selections if it.source == "pool" and flow.can_select(it)}
-    if any(response.scored for response in flow.responses()):
-        tables = {"recommended": recommend(flow).recipes, **tables}
-    for label, table in tables.items():
-        places |= {f"Candidate: {label} {i + 1}": row for i, row in enumerate(table[names].to_dict("records"))}
-    return places
+    with suppress(InputError):  # the Candidates page says why there is no plan
+        tables = {"Recommended": recommend(flow).recipes, **tables}
+    names = [factor.name for factor in flow.study.factors]
+    rows = {label: table[names].to_dict("records") for label, table in tables.items()}
+    return {f"{label} {i + 1}": row for label in rows for i, row in enumerate(rows[label])}
 
 
 def sliders(recipe: Recipe) -> None:

@@ -1,5 +1,6 @@
 """A space-filling round, for a first round or to fill the gaps between the runs so far."""
 
+import pandas as pd
 import streamlit as st
 
 from svemlab.engine.report.words import counted, settings_table
@@ -39,4 +40,4 @@ def design_tab(has_region: bool) -> None:
     ordered, shown = preview_round(study, recipes, "design"), settings_table(study, recipes)
     reason = free_name("reason", [factor.name for factor in study.factors])
     others = ordered.drop(columns=[study.id_column, *(factor.name for factor in study.factors)])
-    table(ordered[[study.id_column]].join(shown).join(others.rename(columns={reason: "Why"}), rsuffix=" "))
+    table(pd.concat([ordered[[study.id_column]], shown, others.rename(columns={reason: "Why"})], axis=1))

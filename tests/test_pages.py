@@ -1,0 +1,104 @@
+"""Every page and tab, without a browser, on studies of awkward shapes: a message may appear, an exception never."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import svemlab.web
+from svemlab.engine.study import Study
+from svemlab.engine.study.edits import set_cells, update_factor, update_response
+from svemlab.engine.study.rounds import open_round
+from svemlab.engine.workflow import Workflow
+from svemlab.ui.session import Session
+from svemlab.ui.text import literal
+from tests.conftest import QUICK_TEST, small
+
+SCRIPT = Path(svemlab.web.__file__).with_name("app.py")
+VIEWS = [
+    ("Start", {}),
+    ("Data", {}),
+    *(
+        ("Factors", {"tabs:factors": tab})
+        for tab in ["Roles", "Ranges and steps", "Mixtures and constraints", "Design runs"]
+    ),
+    ("Fit", {}),
+    ("Signal", {}),
+    *(("Explore", {"tabs:explore": tab}) for tab in ["Profiler", "Ternary map", "Contour map", "Trade-off"]),
+    ("Goals", {}),
+    *(("Candidates", {"tabs:candidates": tab}) for tab in ["Recommended round", "Pick medoids yourself"]),
+    ("Rounds", {}),
+]
+
+
+def simulated(factors, response, runs=12, **more):
+    """The response is the first coordinate, plus noise."""
+    budgets = {"search": {"candidates": 300}, "model": {"members": 20}, "test": QUICK_TEST}
+    study = Study.build({"factors": factors, "responses": [response], "design": {"runs": runs}, **budgets, **more})
+    flow = Workflow(study)
+    study, y = open_round(study, flow.design(), "design"), flow.region.coordinates(flow.design())[:, 0]
+    y = (y > 0.5) * 1.0 if study.responses[0].binomial else y + np.random.default_rng(0).normal(0, 0.05, runs)
+    return set_cells(study, {run.id: {response["name"]: value} for run, value in zip(study.runs, y, strict=True)})
+
+
+X = {"name": "x", "kind": "continuous", "low": 1e-9, "high": 1e-6, "scale": "log"}
+LEVELS = [{"name": name, "kind": "categorical", "levels": ["a", "b"]} for name in "pq"]
+PARTS = [
+    {"name": name, "kind": "continuous", "low": low, "high": high}
+    for name, low, high in [("a", 0, 1), ("b", 0, 1), ("c", 0.2, 0.2)]
+]
+STUDIES = {
+    "empty": (Study, "needs at least one factor"),
+    "no runs": (lambda: small("cream", runs=(), rounds=()), "no results yet"),
+    "too few runs": (lambda: small("process", runs=small("process").runs[:2]), "at least 4 runs"),
+    "empty region": (lambda: update_factor(small("lipid"), "Sterol", low=90, high=95), "No recipe can meet"),
+    "hopeless goal": (lambda: update_response(small("lipid"), "Diameter", low=1, high=2), "No recipe is acceptable"),
+    "one tiny factor, no goal": (lambda: simulated([X], {"name": "y"}), "needs a goal"),
+    "four recipes in all": (lambda: simulated(LEVELS, {"name": "y", "goal": "min"}), "different recipes"),
+    "pass/fail alone, a fixed part": (
+        lambda: simulated(
+            PARTS, {"name": "ok", "family": "binomial", "goal": "max"}, mixtures=[{"components": ["a", "b", "c"]}]
+        ),
+        "c is the same in every run",
+    ),
+    "names like ours": (
+        lambda: simulated([X | {"name": "reason"}, LEVELS[0] | {"name": "Why"}], {"name": "score", "goal": "max"}),
+        "Today's best recipe",
+    ),
+}
+
+
+def tour(study):
+    """What all the pages say."""
+    app, state, said = AppTest.from_file(SCRIPT, default_timeout=300), Session(open_study=study), []
+    app.session_state["session"] = state
+    for page, views in VIEWS:
+        state.go_to = page
+        state.views.update(views, compare=True, report=study, stability=study)
+        app.run()
+        assert not app.exception, (page, views, app.exception[0].stack_trace[-6:], app.exception[0].message)
+        said += [it.value for it in [*app.error, *app.warning, *app.subheader]] + [
+            it.proto.body for it in app.get("html")
+        ]
+    return " ".join(said).replace("\\", "")
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_page_copes(name):
+    make, words = STUDIES[name]
+    assert words in tour(make())
+
+
+@pytest.mark.parametrize(
+    ("text", "markdown"),
+    [
+        ("![a](b) *c*", r"\!\[a\]\(b\) \*c\*"),
+        ("$5 <b>", r"\$5 \<b\>"),
+        (":smile: a -> b", "\\:\u2060smile\\: a \\-\u2060\\> b"),
+        ("a\n    # b", "a  \n\\# b"),
+        ("Size µm 3:1", r"Size µm 3\:1"),
+    ],
+)
+def test_markdown_is_escaped(text, markdown):
+    assert literal(text) == markdown
