@@ -7,10 +7,13 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 PATIENCE = 180_000  # milliseconds; a first fit waits for the compiler
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -20,7 +23,7 @@ IDLE = """() => {
   const idle = app?.dataset.testScriptState === 'notRunning' && app.dataset.testConnectionState === 'CONNECTED'
     && document.querySelector('h1') && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
   window.idleSince = idle ? window.idleSince || Date.now() : 0;
-  return idle && Date.now() - window.idleSince > 250;
+  return idle && Date.now() - window.idleSince > 200;
 }"""
 
 
@@ -79,7 +82,37 @@ class Tab:
         self.outside = []
         self.page.on("request", self._note_request)
         self.page.on("console", self._note_refusal)
-        self.page.goto(url)
+        self.page.on("websocket", self._listen)
+        self.asked = self.begun = self.answered = 0  # runs of the app's script
+        with self.rerun():
+            self.page.goto(url)
+
+    def _listen(self, socket):
+        def sent(frame):
+            self.asked += BackMsg.FromString(frame).HasField("rerun_script")
+
+        def received(frame):
+            message = ForwardMsg.FromString(frame)
+            if message.HasField("new_session"):
+                self.begun = self.asked
+            elif message.HasField("script_finished") and message.script_finished == message.FINISHED_SUCCESSFULLY:
+                self.answered = self.begun
+
+        socket.on("framesent", sent)
+        socket.on("framereceived", received)
+
+    def _wait_until(self, done):
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not done():
+            assert time.monotonic() < deadline, f"{self.page.url} did not answer"
+            self.page.wait_for_timeout(30)
+
+    @contextmanager
+    def rerun(self):
+        """For an action whose effect reaches the server only after a delay."""
+        before = self.asked
+        yield
+        self._wait_until(lambda: self.asked > before)
         self.settle()
 
     def _note_request(self, request):
@@ -91,8 +124,14 @@ class Tab:
             self.outside.append(message.text)
 
     def settle(self):
-        self.page.evaluate("window.idleSince = 0")
-        self.page.wait_for_function(IDLE, polling=50, timeout=PATIENCE)
+        """Wait until the server has answered all that was asked, and the page has drawn it."""
+        while True:
+            self._wait_until(lambda: self.answered == self.asked)
+            before = self.asked
+            self.page.evaluate("window.idleSince = 0")
+            self.page.wait_for_function(IDLE, polling=50, timeout=PATIENCE)
+            if self.asked == before:
+                break
         assert not self.page.get_by_test_id("stException").count(), f"{self.page.url} shows an exception"
 
     @property
@@ -118,8 +157,8 @@ class Tab:
 
     def type(self, label, text, within=None):
         self.field(label, within).fill(text)
-        self.field(label, within).press("Enter")
-        self.settle()
+        with self.rerun():
+            self.field(label, within).press("Enter")
 
     def choose(self, label, option, within=None):
         box = (within or self.page).get_by_role("combobox", name=re.compile(rf"(^|\s){re.escape(label)}$")).first
@@ -135,17 +174,15 @@ class Tab:
         for row, text in enumerate(texts):
             grid.dblclick(position={"x": 100, "y": 50 + 33 * row}, delay=60)
             self.page.locator("#portal textarea, #portal input").fill(text)
-            self.page.keyboard.press("Enter")
-            self.page.wait_for_timeout(400)
-            self.settle()
+            with self.rerun():
+                self.page.keyboard.press("Enter")
 
     def part(self, key):
         return self.page.locator(f".st-key-{key}")
 
     def upload(self, path):
-        self.page.locator("input[type=file]").first.set_input_files(path)
-        self.page.wait_for_timeout(700)
-        self.settle()
+        with self.rerun():
+            self.page.locator("input[type=file]").first.set_input_files(path)
 
     def download(self, name, folder):
         with self.page.expect_download(timeout=PATIENCE) as caught:

@@ -47,7 +47,7 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     tab.go("Candidates")
     tab.press("Pick medoids yourself", "tab")
     assert len(tab.rows()) == 12
-    sheet = pd.read_excel(tab.download("Excel sheet", tmp_path))
+    sheet = pd.read_excel(tab.download("Excel sheet", tmp_path), engine="openpyxl")
     assert list(sheet["Run ID"]) == [f"R2-{number:02}" for number in range(1, 13)]
     assert sheet[["Ionizable lipid", "Phospholipid", "Sterol", "PEG lipid"]].sum(axis=1).to_numpy() == pytest.approx(
         100

@@ -27,8 +27,8 @@ def test_two_rounds_with_a_refresh_a_restart_and_a_second_tab(open_tab, tmp_path
         tab.go("Candidates")
         tab.type("I can make this many runs", "4")
         planned = tab.rows()
-        tab.page.reload()
-        tab.settle()
+        with tab.rerun():
+            tab.page.reload()
         assert tab.rows() == planned
         link = tab.page.url
         tab.page.goto("about:blank")
@@ -111,9 +111,8 @@ def test_the_profiler_keeps_the_mixture_and_adds_to_the_round(server, open_tab, 
     tab.go("Explore")
     tab.choose("Jump to", "Run R1-01")
     tab.choose("Lock", "PEG lipid")
-    tab.page.get_by_role("slider").first.press("ArrowRight")
-    tab.page.wait_for_timeout(500)
-    tab.settle()
+    with tab.rerun():
+        tab.page.get_by_role("slider").first.press("ArrowRight")
     tab.press("Add to the round")
     runs = json.loads(tab.download("Study file", tmp_path).read_text(encoding="utf-8"))["runs"]
     old, new = runs[0]["values"], runs[-1]["values"]
