@@ -5,7 +5,7 @@ the truth, the first round and the stream of noise. The paper's round is the bes
 by uncertainty. Each rule's runs are judged at two final recipes: the best row of the SVEM pool, which is the paper's
 own answer and that of random runs, and `best_recipe`, which is the planner's.
 
-Seeds below 1000 were used to develop the planner. `--cost` times a round against the whole-model tests instead.
+Seeds below 2000 were used to develop the planner. `--cost` times a round against the whole-model tests instead.
 """
 
 import argparse
@@ -20,7 +20,7 @@ import pandas as pd
 from joblib import Parallel, delayed  # type: ignore[import-untyped]
 
 from benchmarks.truths import FAMILIES, Truth
-from svemlab.engine.recommend import best_recipe, recommend
+from svemlab.engine.recommend import best_recipe, recommend, score_planned
 from svemlab.engine.seeds import stream
 from svemlab.engine.study import DesignSettings, ModelSettings, Run, Selection, Study
 from svemlab.engine.work import limit_threads
@@ -63,16 +63,18 @@ def first_round(truth: Truth) -> Workflow:
     return flow.on(with_results(flow.study, truth, flow.design()))
 
 
-def coverages(flow: Workflow, truth: Truth, planned: pd.DataFrame) -> Iterator[Figures]:
+def coverages(flow: Workflow, truth: Truth, places: dict[str, pd.DataFrame]) -> Iterator[Figures]:
     """For each measured response, the share of new measurements that each model's interval holds."""
     rng = stream(truth.seed, "coverage", len(flow.study.runs))
-    for place, recipes in {"planned": planned, "random": flow.region.sample(PROBES, rng)}.items():
+    for place, recipes in places.items():
         measured = truth.values(pd.concat([recipes] * MEASUREMENTS), rng)
         for name in (response.name for response in flow.study.responses if not response.binomial):
             new = measured[name].reshape(MEASUREMENTS, -1)
-            for kind in KINDS:
-                model = flow.model(name, ModelSettings.build({"kind": kind}))
-                limits = model.predict(model.encode(recipes), flow.study.search.level)
+            models = {kind: flow.model(name, ModelSettings.build({"kind": kind})) for kind in KINDS}
+            intervals = {kind: it.predict(it.encode(recipes), flow.study.search.level) for kind, it in models.items()}
+            if place == "planned":
+                intervals["the plan's"] = dict(score_planned(flow, recipes).predictions[name])
+            for kind, limits in intervals.items():
                 yield {f"{kind} {place}": float(np.mean((new >= limits["pi_lwr"]) & (new <= limits["pi_upr"])))}
 
 
@@ -84,7 +86,8 @@ def campaign(family: str, seed: int, rule: str) -> Figures:
     for _ in range(ROUNDS):
         recipes = RULES[rule](flow)
         if rule == "planner":
-            held += coverages(flow, truth, recipes)
+            probes = flow.region.sample(PROBES, stream(seed, "probes", len(flow.study.runs)))
+            held += coverages(flow, truth, {"planned": recipes, "medoids": paper_round(flow), "random": probes})
         flow = flow.on(with_results(flow.study, truth, recipes))
     finals = {"pool": flow.select(Selection(by="score", k=0)), "refined": best_recipe(flow)}
     return {f"{rule} {name}": truth.regret(row) for name, row in finals.items()} | pd.DataFrame(held).mean().to_dict()
@@ -116,20 +119,29 @@ def summary(table: pd.DataFrame) -> str:
     return pd.DataFrame(cells).to_string()
 
 
+def ratio_text(ours: pd.Series, theirs: pd.Series) -> str:
+    ratio = ours.mean() / theirs.mean()
+    return f"{ratio:.2f} ± {(ours - ratio * theirs).sem() / theirs.mean():.2f}"
+
+
 def report(table: pd.DataFrame) -> bool:
     """Prints the figures, and returns whether every target is met."""
     ours, paper = table["planner refined"], table["paper pool"]
     regrets = table[[f"{rule} {final}" for rule in RULES for final in ("pool", "refined")]]
-    held = table[[f"{kind} {place}" for kind in KINDS for place in ("planned", "random")]]
+    held = table[
+        ["the plan's planned", *(f"{kind} {place}" for kind in KINDS for place in ("planned", "medoids", "random"))]
+    ]
     ratio = ours.mean() / paper.mean()
     print(f"Regret in {len(table)} paired campaigns, by the rule for the rounds and the final recipe")
     print(summary(regrets.assign(**{"planner refined - paper pool": ours - paper})))
-    error = (ours - ratio * paper).sem() / paper.mean()
-    print(f"\nPlanner over paper, each with its own final recipe: {ratio:.2f} ± {error:.2f} (target {MOST_REGRET})")
+    print(f"\nPlanner over paper, each with its own final recipe: {ratio_text(ours, paper)} (target {MOST_REGRET})")
+    for final in ("pool", "refined"):
+        print(f"Both with the {final} recipe: {ratio_text(table[f'planner {final}'], table[f'paper {final}'])}")
     print(f"\nNew measurements inside the 95% interval, in the planner's campaigns (target {COVERAGE})")
     print(summary(held))
     nowhere_worse = ((ours - paper).groupby(level=0).mean() <= 0).all()
-    return bool(ratio <= MOST_REGRET and nowhere_worse and held.mean().between(*COVERAGE).all())
+    shown = held.drop(columns="svem planned")  # a plan shows its own interval in the place of this one
+    return bool(ratio <= MOST_REGRET and nowhere_worse and shown.mean().between(*COVERAGE).all())
 
 
 def report_cost() -> bool:
@@ -149,7 +161,7 @@ def report_cost() -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--seeds", type=int, default=24, help="campaigns in each family")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep finished campaigns here, and resume from them")

@@ -10,7 +10,7 @@ import pandas as pd
 from svemlab.engine.errors import InputError
 from svemlab.engine.loading import study_from, table_from
 from svemlab.engine.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
-from svemlab.engine.recommend import planned_recipes, recommend
+from svemlab.engine.recommend import planned_recipes, recommend, score_planned
 from svemlab.engine.report.words import expectation_sentence, recipe_phrase
 from svemlab.engine.study import Finding, Study, dump_study
 from svemlab.engine.study.rounds import Origin, preview_round
@@ -132,7 +132,7 @@ def _plan(options: Namespace) -> None:
     _write_sheet(options, study, planned_recipes(flow), "plan")
     tell(plan.message)
     if not plan.best.empty:
-        expected = expectation_sentence(study, flow.score(plan.best))
+        expected = expectation_sentence(study, score_planned(flow, plan.best))
         tell(f"Today's best recipe: {recipe_phrase(study, plan.best)}. It should give {expected}")
     _print(to_csv(plan_table(flow)))
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from svemlab import __version__
 from svemlab.engine.errors import InputError
-from svemlab.engine.recommend import recommend
+from svemlab.engine.recommend import recommend, score_planned
 from svemlab.engine.report.document import report_html
 from svemlab.engine.seeds import stream
 from svemlab.engine.study import Study, free_name, listed, typed_settings
@@ -35,7 +35,7 @@ def design_table(flow: Workflow) -> pd.DataFrame:
 
 def plan_table(flow: Workflow) -> pd.DataFrame:
     plan, headers = recommend(flow), flow.study.headers
-    table = plan.recipes.copy() if plan.best.empty else flow.score(plan.recipes).table(reserved=headers)
+    table = plan.recipes.copy() if plan.best.empty else score_planned(flow, plan.recipes).table(reserved=headers)
     table[free_name("extrapolation", headers)] = flow.extrapolates(plan.recipes).astype(int)
     table[free_name("reason", headers)] = plan.reasons
     return table

@@ -1,6 +1,7 @@
 """The recommended next round of a study, and today's best recipe."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,11 +12,12 @@ from svemlab.engine.models.gp import Process, signal_odds
 from svemlab.engine.models.model import FEWEST_RUNS
 from svemlab.engine.search.belief import OWN_SHARE, Belief, Blend
 from svemlab.engine.search.planner import Plan, Planner
+from svemlab.engine.search.scoring import Scored
 from svemlab.engine.study import ModelSettings, Response, free_name, listed
 from svemlab.engine.work import steps
 from svemlab.engine.workflow import Workflow
 
-__all__ = ["Plan", "best_recipe", "planned_recipes", "recommend"]
+__all__ = ["Plan", "best_recipe", "planned_recipes", "recommend", "score_planned"]
 
 SIGNAL_ODDS = 1.0  # the log Bayes factor that some response must reach
 NO_SIGNAL = (
@@ -25,15 +27,27 @@ NO_SIGNAL = (
 
 
 def recommend(flow: Workflow) -> Plan:
-    """Exactly `study.plan.runs` recipes. `flow.score` predicts them, unless the plan's `best` is empty."""
+    """Exactly `study.plan.runs` recipes. `score_planned` predicts them, unless the plan's `best` is empty."""
     study = flow.study
     return flow.stage(("plan", *_inputs(flow), study.plan, study.benchmark), lambda: _plan(flow))
+
+
+def score_planned(flow: Workflow, recipes: pd.DataFrame) -> Scored:
+    """As `flow.score`, with wider intervals where the Gaussian process differs from the study's model.
+
+    The planner seeks out the peaks that a polynomial underrates, so that model's own interval is too narrow there.
+    """
+    scored, level = flow.score(recipes), flow.study.search.level
+    widened = {name: _blend(flow, name).widened(it, recipes, level) for name, it in scored.predictions.items()}
+    return replace(scored, predictions=widened)
 
 
 def planned_recipes(flow: Workflow) -> pd.DataFrame:
     """The recommended round as sheets and rounds take it: with predictions, if there are any yet, and reasons."""
     plan = recommend(flow)
-    table = plan.recipes if plan.best.empty else flow.predict(plan.recipes).table()
+    table = plan.recipes
+    if not plan.best.empty:
+        table = Scored(table, score_planned(flow, table).predictions).table()
     return table.assign(**{free_name("reason", plan.recipes.columns): plan.reasons})
 
 

@@ -108,6 +108,8 @@ class Workflow:
         """Those that get a model. One that cannot be fitted is skipped if no goal or spec needs it."""
         if not self.study.responses:
             raise InputError("The study has no response. Add at least one measured result.")
+        if not self.study.runs:
+            raise InputError("The study holds no runs to fit. Give a file of runs with --data, or plan a first round.")
         fitted, errors = [], []
         for response in self.study.responses:
             try:

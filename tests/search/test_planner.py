@@ -8,7 +8,7 @@ import pytest
 
 from svemlab.cli import main
 from svemlab.engine.errors import InputError
-from svemlab.engine.recommend import _belief, best_recipe, recommend
+from svemlab.engine.recommend import _belief, best_recipe, recommend, score_planned
 from svemlab.engine.search.batch import Batch
 from svemlab.engine.search.desirability import Goal, geometric_score
 from svemlab.engine.search.worth import aims_of, worth
@@ -280,3 +280,15 @@ def test_the_command_prints_the_round(flow, count, tmp_path, capsys):
     assert ("Today's best recipe" in printed.err) == ("y_pred" in table) == bool(count)
     if count:
         assert table.y_pred.to_numpy() == pytest.approx(flow.predict(table).means["y"])
+
+
+def test_a_planned_interval_reaches_the_peak_that_a_polynomial_underrates():
+    def spike(a, b):
+        return {"y": 10 * np.exp(-((a - 0.5) ** 2 + (b - 0.5) ** 2) / 0.03)}
+
+    plane = {"members": 20, "factorial_order": 1, "polynomial_order": 1}
+    flow = Workflow(square(spike, count=40, noise=0.1, model=plane))
+    best = best_recipe(flow)
+    own, shown = flow.score(best).predictions["y"], score_planned(flow, best).predictions["y"]
+    assert shown["pred"] == own["pred"]
+    assert shown["pi_lwr"] <= own["pi_lwr"] < own["pi_upr"] < spike(best.a[0], best.b[0])["y"] < shown["pi_upr"]

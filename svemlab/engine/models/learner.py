@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
+from scipy.special import stdtrit
 
 from svemlab.engine.models.coding import Axis
 
@@ -27,6 +28,10 @@ class Noise:
 
     variance: float
     df: float
+
+    def margin(self, variance: np.ndarray, level: float) -> np.ndarray:
+        """Half the interval for a new measurement, where the true mean is known with this variance."""
+        return stdtrit(self.df, (1 + level) / 2) * np.sqrt(self.variance + variance)
 
 
 class Fit(Protocol):

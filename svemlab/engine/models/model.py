@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.models.coding import Axis, encode
@@ -18,7 +17,7 @@ from svemlab.engine.study import ModelSettings, Response, Spec
 from svemlab.engine.work import batches, spread
 
 FEWEST_RUNS = 4
-ROWS_AT_ONCE = 512
+ROWS_AT_ONCE = 2048
 LARGEST_LOG = 300.0  # beyond this a back-transformed value would overflow when squared
 
 LEARNERS: dict[str, Callable[[Training, ModelSettings, int], Fit]] = {
@@ -86,10 +85,9 @@ class Model:
 
     def usual_margin(self, level: float) -> float:
         """Half the interval for a new measurement at a typical run, on the model's scale."""
-        return float(np.median(self._margin(self.fit.members(self.training.points).var(axis=1, ddof=1), level)))
-
-    def _margin(self, variance: np.ndarray, level: float) -> np.ndarray:
-        return stdtrit(self.fit.noise.df, (1 + level) / 2) * np.sqrt(self.fit.noise.variance + variance)
+        return float(
+            np.median(self.fit.noise.margin(self.fit.members(self.training.points).var(axis=1, ddof=1), level))
+        )
 
     def separates(self) -> bool:
         """Whether the fit is all but certain of every pass and every fail."""
@@ -106,7 +104,7 @@ class Model:
         sd = members.std(axis=1, ddof=1) if self.log else np.sqrt(variance)
         rows = [self.in_units(mean), sd, _quantile(members, (1 - level) / 2), _quantile(members, (1 + level) / 2)]
         if not self.training.binomial:
-            half = self._margin(variance, level)
+            half = self.fit.noise.margin(variance, level)
             rows += [self.in_units(mean - half), self.in_units(mean + half)]
         return np.array(rows)
 

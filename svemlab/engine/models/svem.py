@@ -50,7 +50,7 @@ def fit_members(
         else:
             (binomial_members if binomial else gaussian_members)(*arguments)
 
-    spread(fit_batch, batches(len(uniforms), min(25, 500_000 // max(n * p, 1))))
+    spread(fit_batch, batches(len(uniforms), min(20, 500_000 // max(n * p, 1))))
     return members
 
 
@@ -63,7 +63,8 @@ def _redraw_wild(members: Members, probes: np.ndarray, draw: Callable[[int], Mem
     """
     for _ in range(REDRAWS):
         values = members.coefficients[:, :-1] @ probes + members.coefficients[:, -1:]
-        wild = np.abs(values - np.median(values, axis=0)).max(axis=1) > WILD
+        values = values[:, np.ptp(values, axis=0) > WILD]
+        wild = (np.abs(values - np.median(values, axis=0)) > WILD).any(axis=1)
         if not 0 < wild.mean() <= 0.5:
             return
         for array, fresh in zip(members, draw(int(wild.sum())), strict=True):

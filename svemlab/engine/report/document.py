@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from svemlab import __version__
 from svemlab.engine.errors import InputError
-from svemlab.engine.recommend import best_recipe, recommend
+from svemlab.engine.recommend import best_recipe, recommend, score_planned
 from svemlab.engine.report import fit_figures, words
 from svemlab.engine.report.markup import html_table
 from svemlab.engine.report.overviews import below_zero, picks_table, replicate_table, response_progress, score_progress
@@ -63,9 +63,10 @@ def _advice(flow: Workflow) -> dict[str, Any]:
     advice: dict[str, Any] = dict.fromkeys(["recipe", "expected", "caution", "next_runs"])
     try:
         best = best_recipe(flow)
+        scored = score_planned(flow, best)
         far = "This recipe is far from every run so far, so confirm it first." * bool(flow.extrapolates(best)[0])
-        advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, flow.score(best))
-        advice["caution"] = flow.scored_pool().why_unacceptable() or below_zero(flow, flow.score(best)) or far
+        advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, scored)
+        advice["caution"] = flow.scored_pool().why_unacceptable() or below_zero(flow, scored) or far
         advice["next_step"], advice["next_runs"] = _next_runs(flow)
     except InputError as error:
         advice["next_step"] = str(error)
@@ -77,10 +78,10 @@ def _next_runs(flow: Workflow) -> tuple[str, pd.DataFrame]:
     pending = flow.dataset.pending
     if pending.empty:
         plan = recommend(flow)
-        return plan.message, picks_table(flow, flow.score(plan.recipes), plan.reasons)
+        return plan.message, picks_table(flow, score_planned(flow, plan.recipes), plan.reasons)
     held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
     reasons = [flow.study.runs[position].purpose for position in pending.index]
-    table = picks_table(flow, flow.score(pending.fillna(held)), reasons, flow.run_ids(pending))
+    table = picks_table(flow, score_planned(flow, pending.fillna(held)), reasons, flow.run_ids(pending))
     return f"The {words.counted(len(pending), 'run')} already planned, still waiting for results:", table
 
 

@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from svemlab.engine.models.gp import Posterior, Process, normal_scores
 from svemlab.engine.models.model import Model
 from svemlab.engine.search.desirability import usual_range
+from svemlab.engine.search.scoring import Prediction
 from svemlab.engine.search.worth import Aim, aims_of, worth
 from svemlab.engine.seeds import stream
 from svemlab.engine.study import Response
@@ -39,6 +40,18 @@ class Blend:
 
     def in_units(self, values: np.ndarray) -> np.ndarray:
         return expit(values) if self.process.binomial else self.model.in_units(values)
+
+    def widened(self, prediction: Prediction, recipes: pd.DataFrame, level: float) -> Prediction:
+        """The prediction, with its interval for a new measurement stretched to hold the process's as well."""
+        if self.process.binomial or self.share != OWN_SHARE:
+            return prediction
+        posterior = self.process.posterior(self.model.encode(recipes))
+        half = self.process.noise.margin(posterior.variance, level)
+        return {
+            **prediction,
+            "pi_lwr": np.minimum(prediction["pi_lwr"], self.in_units(posterior.mean - half)),
+            "pi_upr": np.maximum(prediction["pi_upr"], self.in_units(posterior.mean + half)),
+        }
 
     def usual(self, recipes: pd.DataFrame, predicted: np.ndarray) -> tuple[float, float]:
         """The usual range of the model's predictions, widened to that of the plausible true values.

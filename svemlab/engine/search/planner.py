@@ -58,7 +58,7 @@ Supply = Callable[[Ground, pd.DataFrame, int], _Rows]  # so many more rows, to g
 
 class Planner:
     def __init__(self, study: Study, dataset: Dataset, region: Region) -> None:
-        self._study, self._dataset, self._whole = study, dataset, region
+        self._study, self._whole = study, region
         self._none = region.sample(1, 0)[:0]
         self._measured, self._pending, self._failed = (
             self._as_proposed(it) for it in (dataset.measured, dataset.pending, dataset.failed)

@@ -10,7 +10,7 @@ from svemlab.engine.errors import InputError
 from svemlab.engine.space.levels import number_of, position_of
 from svemlab.engine.space.region import Region
 from svemlab.engine.space.spread import spread_out
-from svemlab.engine.study import DesignSettings, Factor, Recipe, as_text, listed
+from svemlab.engine.study import DesignSettings, Factor, Recipe, as_text, free_name, listed
 
 REASON = "reason"
 FILLS, REPLICATE, BENCHMARK = "Fills the space", "Replicate, to measure noise", "Benchmark"
@@ -55,7 +55,7 @@ def design(
     runs = pd.concat([fresh, repeats, given], ignore_index=True)
     reasons = np.repeat([FILLS, REPLICATE, BENCHMARK], [len(fresh), len(repeats), len(given)])
     runs, blocks = _blocked(region, runs, settings.blocks, rng)
-    runs[_unused(REASON, runs)] = reasons
+    runs[free_name(REASON, runs.columns)] = reasons
     return runs.iloc[np.lexsort((rng.random(total), *reversed(blocks)))].reset_index(drop=True)
 
 
@@ -115,7 +115,7 @@ def _blocked(
     if not blocks and count > 1:
         if count > len(runs):
             raise InputError(f"{len(runs)} runs cannot fill {count} blocks. Ask for more runs, or fewer blocks.")
-        blocks = {_unused("Block", runs): tuple(str(number + 1) for number in range(count))}
+        blocks = {free_name("Block", runs.columns): tuple(str(number + 1) for number in range(count))}
     points = region.points(runs)
     keys = sorted(range(points.shape[1]), key=lambda j: region.searched[j].levels is not None)
     turns = np.argsort(np.lexsort((rng.random(len(runs)), *points.T[keys])))
@@ -127,7 +127,3 @@ def _blocked(
         codes.append((turns + shift) % len(levels))
         runs[name] = pd.Series(levels).take(codes[-1]).array
     return runs, codes
-
-
-def _unused(name: str, table: pd.DataFrame) -> str:
-    return _unused(name + "_", table) if name in table else name

@@ -19,7 +19,6 @@ from svemlab.engine.tables.limits import refuse_above
 from svemlab.engine.tables.table import AmbiguousFile, ReadOptions, Table, changed, doubted, quoted
 from svemlab.engine.tables.workbook_writer import SHEET_NAMES
 
-FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods")
 _MOST_FINDINGS = 500
 _DETECT = ReadOptions()
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from svemlab.engine.recommend import Plan, planned_recipes, recommend
+from svemlab.engine.recommend import Plan, planned_recipes, recommend, score_planned
 from svemlab.engine.report.words import counted, expectation_sentence, goal_sentence, recipe_phrase
 from svemlab.engine.search.scoring import Scored
 from svemlab.engine.study import Study
@@ -49,7 +49,7 @@ def _planned(flow: Workflow) -> tuple[Plan, Scored, Scored, str | None]:
         pool = flow.scored_pool(with_test=False)
     with portion(0.4, 1):
         plan = recommend(flow)
-    return plan, flow.score(plan.recipes), flow.score(plan.best), pool.why_unacceptable()
+    return plan, score_planned(flow, plan.recipes), score_planned(flow, plan.best), pool.why_unacceptable()
 
 
 def _round(study: Study, plan: Plan, scored: Scored, best: Scored, unacceptable: str | None) -> None:
