@@ -56,10 +56,15 @@ def seconds(work: Callable[[], object], clock: Callable[[], float] = time.proces
     return clock() - start
 
 
-def our_seconds(work: Callable[[], object], jobs: int = 1, clock: Callable[[], float] = time.process_time) -> float:
-    with monitored(Monitor(jobs=jobs)):
+def our_seconds(work: Callable[[], object]) -> float:
+    with monitored(Monitor(jobs=1)):
         work()
-        return median(seconds(work, clock) for _ in range(REPEATS))
+        return median(seconds(work) for _ in range(REPEATS))
+
+
+def wall_seconds(work: Callable[[], object], jobs: int) -> float:
+    with monitored(Monitor(jobs=jobs)):
+        return seconds(work, time.perf_counter)
 
 
 def svemnet_member(y: np.ndarray, alphas: tuple[float, ...], seed: int) -> float:
@@ -105,8 +110,8 @@ def compare_cores() -> None:
     if CORES < 2:
         print("Two cores: skipped, since this machine has one")
         return
-    for name, work in [("Three fits", three_fits), ("Three whole-model tests", three_tests)]:
-        one, two = (our_seconds(work, jobs, time.perf_counter) for jobs in (1, 2))
+    for name, work, turns in [("Three fits", three_fits, 51), ("Three whole-model tests", three_tests, 7)]:
+        one, two = np.median([[wall_seconds(work, jobs) for jobs in (1, 2)] for _ in range(turns)], axis=0)
         print(f"{name}: one core {one:.3f} s; two {two:.3f} s; {one / two:.2f} times (target 1.7)", flush=True)
 
 
