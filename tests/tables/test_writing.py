@@ -116,11 +116,10 @@ def test_no_cell_is_a_formula():
 def test_the_bench_sheet():
     sheet = bench_sheet(STUDY, RECIPES, batch=50)
     assert to_csv(sheet).decode().splitlines()[:2] == [
-        "Run ID,Run order,Why picked,Resin (w/w),Filler,Primer,Chill (°C),"
-        "Amount of Resin (g per 50 g batch),Amount of Filler (g per 50 g batch),"
-        'Predicted Gloss,"Predicted Gloss, low (95%)","Predicted Gloss, high (95%)",Predicted chance of Stable,'
-        "Gloss,Stable,Notes",
-        "R2-03,1,Best expected,0.3,0.7,'=1+1,-20,15,35,71.23,61.23,81.23,0.988,,,",
+        "Run ID,Run order,Resin (w/w),Filler,Primer,Chill (°C),"
+        "Amount of Resin (g per 50 g batch),Amount of Filler (g per 50 g batch),Gloss,Stable,Notes,Why picked,"
+        'Predicted Gloss,"Predicted Gloss, low (95%)","Predicted Gloss, high (95%)",Predicted chance of Stable',
+        "R2-03,1,0.3,0.7,'=1+1,-20,15,35,,,,Best expected,71.23,61.23,81.23,0.988",
     ]
     users = [name for name in sheet if not is_sheet_column(STUDY, name)]
     assert users == ["Run ID", "Resin (w/w)", "Filler", "Primer", "Chill (°C)", "Gloss", "Stable", "Notes"]
@@ -200,10 +199,11 @@ def test_a_workbook_filled_in_and_saved_by_libreoffice_reads_back(tmp_path):
         pytest.skip("LibreOffice (soffice) is not installed")
     book = opened(STUDY, bench_sheet(STUDY, RECIPES, batch=50))
     page = book["Runs"]
+    gloss = [cell.value for cell in page[1]].index("Gloss") + 1
     for row, results in enumerate([("=70+1.5", "+", "trüb"), (0.798, "-", None), ("n.d.", "+", None)], 2):
-        for column, value in enumerate(results, page.max_column - 2):
+        for column, value in enumerate(results, gloss):
             page.cell(row, column, value)
-    page.cell(3, page.max_column - 2).number_format = "0.0%"
+    page.cell(3, gloss).number_format = "0.0%"
     book.save(tmp_path / "filled.xlsx")
     office = ["soffice", f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless"]
     convert = ["--convert-to", "xlsx", "--outdir", tmp_path / "saved", tmp_path / "filled.xlsx"]

@@ -29,7 +29,7 @@ def below_zero(flow: Workflow, scored: Scored) -> str:
     """A caution if a result that has always been positive is predicted negative; otherwise nothing."""
     names = [name for name, mean in scored.means.items() if mean.min() < 0 < flow.dataset.measured[name].min()]
     return (
-        f"{listed(names)} is predicted below zero here, though every measured value is positive. "
+        f"Predictions of {listed(names)} fall below zero here, though every measured value is positive. "
         "The model is stretched; a log scale (Fit page, expert settings) prevents this."
     ) * bool(names)
 
@@ -84,7 +84,9 @@ def usual_axes(scored: Scored) -> list[str]:
     """The columns worth plotting picks by, the two weightiest goals first."""
     weights = goal_weights(scored.goals)
     names = sorted(scored.predictions, key=lambda name: -weights.get(name, 0))
-    return [*(f"{name}_pred" for name in names), *(name for name in scored.overall if name != "wmt_score")]
+    alone = ["uncertainty_measure"] * (len(names) == 1)  # a lone response against its own score is only a line
+    overall = dict.fromkeys([*alone, *(name for name in scored.overall if name != "wmt_score")])
+    return [*(f"{name}_pred" for name in names), *overall]
 
 
 def trade_off(flow: Workflow, x: str, y: str, here: Scored) -> go.Figure:

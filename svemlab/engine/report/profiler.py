@@ -87,10 +87,11 @@ def _cell(factor: Factor, settings: pd.Series, row: _Row, part: np.ndarray) -> l
 
 
 def _x_axis(factor: Factor, position: int, count: int, anchor: str) -> Spec:
-    look: Spec = {"nticks": 5}
+    look: Spec = {"nticks": 5 if count <= 4 else 3}
     if not factor.numeric:
         levels = factor.levels or ()
         look = {"tickvals": list(range(len(levels))), "ticktext": [text(level) for level in levels]}
+        look["tickangle"] = None if count <= 4 or sum(map(len, map(str, levels))) * count < 110 else -90
         look["range"] = [-0.6, len(levels) - 0.4]
     title = {"text": text(factor.label, max(110 // count, 10)), "font": {"size": 12}}
     place: Spec = {

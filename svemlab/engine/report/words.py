@@ -9,7 +9,7 @@ import pandas as pd
 from svemlab.engine.models.signal import Signal
 from svemlab.engine.models.validation import Validation
 from svemlab.engine.search.scoring import Prediction, Scored
-from svemlab.engine.study import Cell, Response, Selection, Study, as_text, listed
+from svemlab.engine.study import Cell, Response, Selection, Study, as_text, listed, with_unit
 
 MODEL_NAMES = {
     "svem": "SVEM (elastic net)",
@@ -51,10 +51,6 @@ def digits(value: float, against: float | None = None) -> str:
     return f"{value:.{min(max(decimals + size, 1), 8)}e}"
 
 
-def with_unit(number: str, unit: str) -> str:
-    return f"{number}{'' if unit.startswith('%') else ' '}{unit}".strip()
-
-
 def chance(share: float) -> str:
     return "<1%" if share < 0.005 else ">99%" if share > 0.995 else f"{share:.0%}"
 
@@ -93,7 +89,8 @@ def expectation_sentence(study: Study, scored: Scored) -> str:
         response = study.response(name)
         mean, interval = expectation(response, prediction, 0)
         amount = with_unit(mean, response.unit)
-        parts.append(f"a {mean} chance of {name}" if response.binomial else f"{name} {amount} ({interval})")
+        article = "an" if mean.startswith(("8", "11%", "18%")) else "a"
+        parts.append(f"{article} {mean} chance of {name}" if response.binomial else f"{name} {amount} ({interval})")
     score = f", for a score of {scored.overall['score'][0]:.2f}" if "score" in scored.overall else ""
     return f"{listed(parts, 30)}{score}."
 

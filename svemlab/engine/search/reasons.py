@@ -9,7 +9,7 @@ from svemlab.engine.search.belief import Belief
 from svemlab.engine.search.ground import SAME, Ground
 from svemlab.engine.search.worth import Aim
 from svemlab.engine.space import Region
-from svemlab.engine.study import Factor, Recipe, as_text, listed
+from svemlab.engine.study import Factor, Recipe, as_text, listed, with_unit
 
 VARIATION = 0.5  # of the usual distance between two recipes
 MOST_NAMED = 3
@@ -83,7 +83,7 @@ def _foremost(phrases: list[tuple[float, str]]) -> str:
 
 def _setting(factor: Factor, value: float) -> str:
     number = as_text(value if factor.step or factor.levels else float(f"{value:.3g}"))
-    return f"{factor.name} ({number} {factor.unit})" if factor.unit else f"{factor.name} ({number})"
+    return f"{factor.name} ({with_unit(number, factor.unit)})"
 
 
 def _hope(belief: Belief, recipe: pd.DataFrame, best: pd.DataFrame) -> str:

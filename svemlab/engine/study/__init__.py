@@ -15,12 +15,12 @@ from svemlab.engine.study.settings import (
     SignalSettings,
 )
 from svemlab.engine.study.study import Study
-from svemlab.engine.study.value import Cell, Recipe, as_text, fold, free_name, listed
+from svemlab.engine.study.value import Cell, Recipe, as_text, fold, free_name, listed, with_unit
 
 __all__ = [
     "Cell", "Constraint", "Dataset", "DesignSettings", "Factor", "Finding", "Forbidden", "Forecast", "Linear",
     "Mixture", "ModelKind", "ModelSettings", "PlanSettings", "Ratio", "Recipe", "Response", "Round", "Run",
     "SearchSettings", "Selection", "SignalSettings", "Spec", "Study", "as_text", "dump_study", "fold",
     "free_name", "listed", "outcome", "parse_study", "place_of", "runs_table", "sorted_levels",
-    "typed_settings",
+    "typed_settings", "with_unit",
 ]  # fmt: skip

@@ -31,6 +31,10 @@ def as_text(value: Cell) -> str:
     return value if isinstance(value, str) else f"{value + 0.0:.15g}"
 
 
+def with_unit(number: str, unit: str) -> str:
+    return f"{number}{'' if unit.startswith('%') else ' '}{unit}".strip()
+
+
 def fold(text: str) -> str:
     """What two names or levels must share to be the same: case and spacing do not count."""
     return " ".join(normalize("NFKC", text).casefold().split())

@@ -37,19 +37,19 @@ def _users_names(study: Study) -> set[str]:
 def bench_sheet(
     study: Study, recipes: pd.DataFrame, *, batch: float | None = None, batch_unit: str = "g"
 ) -> pd.DataFrame:
-    """A row for each recipe, in the order given, with empty columns for the results and notes."""
+    """A row for each recipe, in the order given. What to make and where to write come first, to print together."""
     if batch is not None and not 0 < batch < math.inf:
         raise InputError(f"The batch size is {batch:g}. Give a size above 0, or none.")
     recipes = recipes.reset_index(drop=True)
     taken = _users_names(study)
     sheet = {study.id_column: _ids(study, recipes), _free(RUN_ORDER, taken): np.arange(1, len(recipes) + 1)}
-    if "reason" in recipes and "reason" not in [study.id_column, *(factor.name for factor in study.factors)]:
-        sheet[_free(WHY_PICKED, taken)] = recipes["reason"]
     sheet |= {_setting_header(study, factor): recipes[factor.name] for factor in study.factors}
-    extras = [*_amounts(study, recipes, batch, batch_unit), *_predictions(study, recipes)]
-    sheet |= {_free(header, taken): values for header, values in extras}
+    sheet |= {_free(header, taken): values for header, values in _amounts(study, recipes, batch, batch_unit)}
     sheet |= {response.name: np.full(len(recipes), np.nan) for response in study.responses}
     sheet[_free(NOTES, taken)] = pd.Series([None] * len(recipes), dtype=object)
+    if "reason" in recipes and "reason" not in [study.id_column, *(factor.name for factor in study.factors)]:
+        sheet[_free(WHY_PICKED, taken)] = recipes["reason"]
+    sheet |= {_free(header, taken): values for header, values in _predictions(study, recipes)}
     return pd.DataFrame(sheet)
 
 

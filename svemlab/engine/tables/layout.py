@@ -284,7 +284,8 @@ def _only_block(grid: Grid, blocks: list[list[int]], options: ReadOptions) -> La
     end = next((after[0] for block, after in pairwise(blocks) if block[-1] >= first), max(grid.columns) + 1)
     kept = {number: {c: cell for c, cell in row.items() if first <= c < end} for number, row in grid.rows.items()}
     layout = _layout(_Rows(kept), options)
-    note = changed(f"Only the table that starts in column {letters(first)} was read.")
+    columns = sorted(set().union(*kept.values()))
+    note = changed(f"Only columns {letters(columns[0])} to {letters(columns[-1])} were read.")
     return replace(layout, findings=[note, *layout.findings])
 
 
@@ -297,7 +298,8 @@ def _which_block(header: Header, blocks: list[list[int]], options: ReadOptions) 
         for span, block in spans.items()
     }
     return UnclearLayout(
-        f"It holds several tables side by side, in columns {listed(spans)}. Put the runs on a sheet of their own.",
+        f"It holds several tables side by side, in columns {listed(spans)}. "
+        "Choose the first column of one, or put the runs on a sheet of their own.",
         "This sheet holds several tables side by side. Which one has the runs?",
         {**choices, "They are one table, with a run in each row": replace(options, join=True)},
     )

@@ -111,7 +111,7 @@ def _width(header: str, column: pd.Series, look: dict[str, Any]) -> int:
     numbers = [abs(cell) for cell in column if isinstance(cell, int | float) and abs(cell) < 1e11]
     digits = len(f"{max(numbers, default=0):.0f}") + len(look.get("num_format", ""))
     room = 0 if "bg_color" not in look else 22 if "text_wrap" in look else 10  # to write in by hand
-    return min(_WIDEST, max(6, room, digits, len(header) // 3, *texts, *map(len, header.split())) + 2)
+    return min(_WIDEST, max(6, room, digits, len(header) // 3, *texts, *map(len, header.split())) + 3)
 
 
 def _lines(text: str, width: int) -> int:
@@ -138,10 +138,11 @@ def _write_record(book: Any, study: Study) -> None:
     page = book.add_worksheet(SHEET_NAMES[1])
     key, value = (book.add_format({"bold": bold, "text_wrap": True, "valign": "top"}) for bold in (True, False))
     page.set_column(0, 0, 30)
-    page.set_column(1, 1, 90)
+    page.set_column(1, 1, 100)
     for row, (name, text) in enumerate(_record(study)):
         page.write_string(row, 0, name, key)
         page.write_string(row, 1, text, value)
+        page.set_row(row, min(400, _LINE_HEIGHT * max(_lines(name, 30), _lines(text, 100)) + 3))
     _set_up_printing(page, study, 1)
 
 

@@ -62,6 +62,8 @@ def _round(study: Study, plan: Plan, scored: Scored, best: Scored, unacceptable:
     with st.container(border=True, gap=None):
         st.subheader("Today's best recipe", anchor=False, help=glossary.BEST)
         st.text(f"{recipe_phrase(study, best.recipes)}.\nIt should give {expectation_sentence(study, best)}")
+        if "score" in best.overall and scored.overall["score"].max() > best.overall["score"][0] + 0.01:
+            note("Some rows above show a higher score. This choice also allows for how sure each prediction is.")
     plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
 
 

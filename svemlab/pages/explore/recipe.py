@@ -99,7 +99,7 @@ def _jump_to_run() -> None:
     held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
     rows = runs[[factor.name for factor in flow.study.factors]].to_dict("records")
     places |= {f"Run {run_id}": row | held for run_id, row in zip(flow.run_ids(runs), rows, strict=True)}
-    _jump("Jump to", places, "The best, or a run")
+    _jump("Jump to", places, "Best or a run")
 
 
 def jump_to_candidate() -> None:

@@ -42,7 +42,7 @@ def _summary(study: Study) -> str:
         return "Name the factors that you can vary and the results that you will measure, then design the runs."
     measured = listed(response.name for response in study.responses) or "nothing yet"
     parts = [f"You vary {counted(len(varied), 'factor')} and measure {measured}."]
-    parts += [f"{listed(it.components)} add up to {as_text(it.total)}." for it in study.mixtures]
+    parts += [f"In the mixture, {listed(it.components)} add up to {as_text(it.total)}." for it in study.mixtures]
     if blocks := [factor.name for factor in study.factors if factor.block]:
         parts.append(f"Shifts due to {listed(blocks)} are allowed for.")
     return " ".join(parts)

@@ -41,7 +41,7 @@ def _mixtures(study: Study) -> None:
     for position, mixture in enumerate(study.mixtures):
         editor = Editor(f"mixture {position + 1}", dict(mixture), partial(_with_mixture, position=position))
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            editor.several("components", "Components", free)
+            editor.several("components", "Components", free, wrap=True)
             editor.number("total", "Total", width=80)
             button(
                 "Remove",
