@@ -17,6 +17,7 @@ from svemlab.engine.study import Response
 
 DRAWS = 192
 OWN_SHARE = 0.3  # of the mean, for a study whose own model is a polynomial
+TRUSTED = 3.0  # SDs of a new measurement; a polynomial that strays further from the process loses its share
 SUREST = 0.01  # no chance from the study's own model is nearer to 0 or 1
 
 
@@ -36,7 +37,10 @@ class Blend:
         own = self.model.fit.mean(points)
         if self.process.binomial:  # the logit whose average chance, under this variance, is the model's
             own = logit(np.clip(own, SUREST, 1 - SUREST)) * np.sqrt(1 + np.pi / 8 * posterior.variance)
-        return replace(posterior, mean=posterior.mean + self.share * (own - posterior.mean))
+        gap = own - posterior.mean
+        if self.share == OWN_SHARE and not self.process.binomial:
+            gap /= 1 + (gap**2 / (TRUSTED**2 * (posterior.variance + self.process.noise.variance))) ** 2
+        return replace(posterior, mean=posterior.mean + self.share * gap)
 
     def in_units(self, values: np.ndarray) -> np.ndarray:
         return expit(values) if self.process.binomial else self.model.in_units(values)
