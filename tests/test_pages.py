@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -42,6 +43,11 @@ def simulated(factors, response, runs=12, **more):
     return set_cells(study, {run.id: {response["name"]: value} for run, value in zip(study.runs, y, strict=True)})
 
 
+def narrowed_with_runs_waiting():
+    study = simulated([PARTS[0]], {"name": "y", "goal": "max"})
+    return update_factor(open_round(study, pd.DataFrame({"a": [0.9]}), "manual"), "a", high=0.5)
+
+
 X = {"name": "x", "kind": "continuous", "low": 1e-9, "high": 1e-6, "scale": "log"}
 LEVELS = [{"name": name, "kind": "categorical", "levels": ["a", "b"]} for name in "pq"]
 PARTS = [
@@ -56,6 +62,8 @@ STUDIES = {
     "hopeless goal": (lambda: update_response(small("lipid"), "Diameter", low=1, high=2), "No recipe is acceptable"),
     "one tiny factor, no goal": (lambda: simulated([X], {"name": "y"}), "needs a goal"),
     "four recipes in all": (lambda: simulated(LEVELS, {"name": "y", "goal": "min"}), "different recipes"),
+    "no recipe left to try": (lambda: simulated(LEVELS, {"name": "y", "goal": "max"}), "Today's best recipe"),
+    "narrowed with runs waiting": (narrowed_with_runs_waiting, "Exclude any that can no longer be made"),
     "pass/fail alone, a fixed part": (
         lambda: simulated(
             PARTS, {"name": "ok", "family": "binomial", "goal": "max"}, mixtures=[{"components": ["a", "b", "c"]}]

@@ -45,7 +45,7 @@ def predictions_at(flow: Workflow, table: Table, warn: Warn) -> pd.DataFrame:
     """The table's rows with predictions. A block that the table leaves out is held at its reference."""
     factors = flow.dataset.factors
     flow.responses()
-    table = match_columns(table, [factor.name for factor in factors])
+    table = match_columns(table, [factor.name for factor in factors], flow.study.former_names)
     if missing := [it.name for it in factors if it.name not in table.columns and not it.block]:
         raise InputError(f"{table.name} has no column for {listed(missing)}. Add it, under the study's name for it.")
     held = {it.name: it.reference for it in factors if it.name not in table.columns}

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from svemlab.engine.errors import InputError
-from svemlab.engine.loading import first_study
+from svemlab.engine.first_study import first_study
 from svemlab.engine.report.words import counted
 from svemlab.engine.study import Study, listed
 from svemlab.engine.study.edits import add_run

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from svemlab.engine.errors import InputError, SvemLabError
-from svemlab.engine.loading import first_study
+from svemlab.engine.first_study import first_study
 from svemlab.engine.report.words import counted
 from svemlab.engine.study import Study, parse_study
 from svemlab.engine.study.store import Entry, StoreError

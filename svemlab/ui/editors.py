@@ -144,6 +144,6 @@ def _described(fields: Fields) -> str:
     def worded(value: Any) -> str:
         if isinstance(value, bool):
             return "on" if value else "off"
-        return ", ".join(map(worded, value)) if isinstance(value, list | tuple) else as_text(value) or "not set"
+        return ", ".join(map(worded, value)) if isinstance(value, list | tuple) else as_text(value) or "none"
 
-    return "; ".join(f"{name.replace('_', ' ')} {worded(value)}" for name, value in fields.items())
+    return "; ".join(f"{name.replace('_', ' ')} is now {worded(value)}" for name, value in fields.items())

@@ -1,6 +1,8 @@
 """The recommended round, on simulated studies whose best recipe is known."""
 
 import io
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -224,7 +226,7 @@ def test_a_small_region_is_used_up_and_no_more():
     flow = Workflow(square(factors=[{**it, "step": 0.25} for it in SQUARE]))
     everything = pd.concat([planned(flow, runs=13).recipes, flow.dataset.measured[["a", "b"]]])
     assert len(everything.drop_duplicates()) >= 24
-    with pytest.raises(InputError, match="Ask for fewer runs"):
+    with pytest.raises(InputError, match="ask for fewer runs"):
         planned(flow, runs=15)
 
 
@@ -292,3 +294,16 @@ def test_a_planned_interval_reaches_the_peak_that_a_polynomial_underrates():
     own, shown = flow.score(best).predictions["y"], score_planned(flow, best).predictions["y"]
     assert shown["pred"] == own["pred"]
     assert shown["pi_lwr"] <= own["pi_lwr"] < own["pi_upr"] < spike(best.a[0], best.b[0])["y"] < shown["pi_upr"]
+
+
+def test_a_polynomial_that_runs_wild_loses_its_say():
+    flow = Workflow(square())
+    (blend,), recipes = _belief(flow).blends, flow.pool()[:50]
+    process = blend.process.posterior(blend.model.encode(recipes))
+
+    def pull(offset):
+        fit = SimpleNamespace(mean=lambda points: process.mean + offset)
+        return replace(blend, model=replace(blend.model, fit=fit)).posterior(recipes).mean - process.mean
+
+    assert pull(0.1) == pytest.approx(0.03, rel=0.01)
+    assert pull(1000) == pytest.approx(0, abs=0.01)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.space import design, far_from_runs, run_warnings, suggest_step, suggest_steps
+from svemlab.engine.errors import InputError
+from svemlab.engine.space import design, far_from_runs, run_warnings, suggest_step, suggest_steps, tied_columns
 from svemlab.engine.study import Dataset, DesignSettings
 from tests.space.regions import blend, choice, cream, number, region_of, study_of
 
@@ -122,3 +123,33 @@ def test_a_step_on_a_log_scale_suits_its_low_end():
 def test_no_step_is_suggested_where_none_can_work():
     rule = {"terms": {"A": 3}, "min": 1, "max": 1}
     assert steps_of(PARTS[:2], [], [rule]) == {"B": 0.01}
+
+
+def test_a_factor_that_follows_from_others_is_reported_unless_a_limit_says_so():
+    runs = [[a, b, round(a + b, 3)] for a, b in np.random.default_rng(0).uniform(0, 0.5, (9, 2))]
+    (warning,) = warnings_of(PARTS, [], [], runs)
+    assert warning.startswith("C follows from A and B in every run")
+    rule = {"terms": {"A": 1, "B": 1, "C": -1}, "min": 0, "max": 0}
+    assert not any("follows" in it for it in warnings_of(PARTS, [], [rule], runs))
+
+
+@pytest.mark.parametrize("runs", [3, 6, 9, 12, 30])
+def test_free_factors_are_never_tied_however_few_the_runs(runs):
+    for seed in range(10):
+        assert tied_columns(pd.DataFrame(np.random.default_rng(seed).random((runs, 10))).rename(columns=str)) == {}
+
+
+@pytest.mark.parametrize(("last", "scale", "count"), [(517.5, "linear", 1), (9, "linear", 0), (517.5, "log", 0)])
+def test_a_value_far_from_all_others_is_reported(last, scale, count):
+    runs = [[value] for value in [*range(1, 9), last]]
+    expected = "A is 517.5 in row 9"
+    found = warnings_of([number("A", 1, 600, scale=scale)], [], [], runs)
+    assert [it[: len(expected)] for it in found] == [expected] * count
+
+
+def test_a_mixture_never_has_a_negative_part():
+    with pytest.raises(InputError, match="C is in a mixture, so it cannot be negative"):
+        study_of([*PARTS[:2], number("C", -0.05, 1)], [("ABC", 1)])
+    free = [{"name": name, "kind": "continuous"} for name in "AB"]
+    study = study_of(free, [("AB", 1)], [], [[1.001, -0.001], [0.5, 0.5]])
+    assert Dataset.of(study).factors[1].low == 0

@@ -19,7 +19,8 @@ def kinds_of_constraint(study):
 def test_a_rename_reaches_every_mention(study, column):
     study = round_as_block(study, True)
     renamed = edits.rename(study, column, " New ")
-    assert dump_study(renamed) == dump_study(study).replace(f'"{column}', '"New')
+    assert renamed.former_names == {column: "New"}
+    assert dump_study(renamed.changed(former_names={})) == dump_study(study).replace(f'"{column}', '"New')
 
 
 def test_the_id_column_and_a_names_case_can_be_changed(study):

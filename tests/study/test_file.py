@@ -72,7 +72,7 @@ BAD_STUDIES = {
     "column named as the ID": ({"columns": ["Run ID"]}, "names both"),
     "too many runs": ({"runs": [{"id": str(i), "values": {}} for i in range(2001)]}, "limit is 2,000"),
     "newer format": ({"format": 2, "novelty": 1}, "format 2.*update SVEM Lab"),
-    "format as a flag": ({"format": True}, "has format True"),
+    "format as a flag": ({"format": True}, "has the format true"),
 }
 
 

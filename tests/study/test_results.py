@@ -192,3 +192,18 @@ def test_any_sheet_without_ids_keeps_every_result_and_counts_once(rows):
     found = preview(study, f"{HEADER},Stable,Operator,Notes", *map(",".join, rows))
     assert all(change.kind != "overwritten" for change in found.changes)
     assert len(found.study.runs) >= max(len(rows), len(study.runs))
+
+
+def test_a_sheet_from_before_a_renaming_still_fits(study):
+    for old, new in [("Oil", "Fat"), ("Fat", "Jojoba"), ("Viscosity", "Thickness")]:
+        study = edits.rename(study, old, new)
+    found = preview(study, f"{study.id_column},oil (%),Viscosity", "R2-02,12.6,9")
+    assert cells(found) == [("R2-02", "Jojoba", 12.6, "setting"), ("R2-02", "Thickness", 9, "result")]
+    assert found.study.all_columns == study.all_columns
+
+
+def test_todays_name_wins_over_a_former_one(study):
+    study = edits.rename(study, "Viscosity", "Thickness")
+    found = preview(study, f"{study.id_column},Viscosity,Thickness", "R2-02,1,9")
+    assert ("R2-02", "Thickness", 9, "result") in cells(found)
+    assert "Viscosity" not in edits.rename(study, "Thickness", "Viscosity").former_names

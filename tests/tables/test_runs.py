@@ -23,7 +23,7 @@ def ids(study):
 
 
 def test_names_match_regardless_of_case_spaces_and_units():
-    table = match_columns(read(" OIL ,size (nm),flowrate,Other\n1,2,3,4\n2,x2,3,4"), ["Oil", "Size", "Flow rate"])
+    table = match_columns(read(" OIL ,size (nm),flowrate,Other\n1,2,3,4\n2,x2,3,4"), ["Oil", "Size", "Flow rate"], {})
     assert table.columns == tuple(table.rows[0]) == ("Oil", "Size", "Flow rate", "Other")
     assert table.units == {"Size": "nm"}
     assert [finding.column for finding in table.findings] == ["Size"]
@@ -31,7 +31,7 @@ def test_names_match_regardless_of_case_spaces_and_units():
 
 @pytest.mark.parametrize("header", ["Size,Size (nm)", "Size (nm),Size (µm)", "Size (nm) sd,Sizes"])
 def test_a_doubtful_name_is_not_matched(header):
-    assert match_columns(read(f"{header}\n1,2"), ["Size"]).columns == tuple(header.split(","))
+    assert match_columns(read(f"{header}\n1,2"), ["Size"], {}).columns == tuple(header.split(","))
 
 
 def test_runs_are_replaced_and_other_columns_carried():

@@ -138,3 +138,12 @@ def test_duplicate_and_missing_headers_are_reported():
 def test_names_may_hold_any_characters():
     names = ("ζ [mV] <b>$x$</b>", "收率 (%)", "a:b*c~d", "`*_#")
     assert read("\t".join(names) + "\n1\t2\t3\t4").columns == names
+
+
+@pytest.mark.parametrize(
+    ("rare", "usual", "doubts"), [("MC3", "MC-3", 1), ("PEG_2k", "peg-2k", 1), ("L1-2", "L12", 0), ("A-", "A", 0)]
+)
+def test_levels_that_differ_by_a_hyphen_are_doubted_and_kept(rare, usual, doubts):
+    table = read(f"Lipid,Size\n{usual},1\n{rare},2\n{usual},3")
+    assert table.column("Lipid") == [usual, rare, usual]
+    assert [(it.kind, it.row) for it in table.findings] == [("doubted", 3)] * doubts

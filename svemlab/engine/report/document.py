@@ -60,29 +60,32 @@ def _template() -> Template:
 
 def _advice(flow: Workflow) -> dict[str, Any]:
     """A study that cannot be planned for, as one without goals, still gets the rest of its report."""
-    advice: dict[str, Any] = dict.fromkeys(["recipe", "expected", "caution", "next_runs"])
+    advice: dict[str, Any] = dict.fromkeys(["recipe", "expected", "caution", "next_runs", "outscored"])
     try:
         best = best_recipe(flow)
         scored = score_planned(flow, best)
         far = "This recipe is far from every run so far, so confirm it first." * bool(flow.extrapolates(best)[0])
         advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, scored)
         advice["caution"] = flow.scored_pool().why_unacceptable() or below_zero(flow, scored) or far
-        advice["next_step"], advice["next_runs"] = _next_runs(flow)
+        advice["next_step"], rows, advice["next_runs"] = _next_runs(flow)
+        advice["outscored"] = words.outscored_note(rows, scored)
     except InputError as error:
         advice["next_step"] = str(error)
     return advice
 
 
-def _next_runs(flow: Workflow) -> tuple[str, pd.DataFrame]:
+def _next_runs(flow: Workflow) -> tuple[str, Scored, pd.DataFrame]:
     """The runs that are waiting, if there are any; else a new plan."""
     pending = flow.dataset.pending
     if pending.empty:
         plan = recommend(flow)
-        return plan.message, picks_table(flow, score_planned(flow, plan.recipes), plan.reasons)
+        rows = score_planned(flow, plan.recipes)
+        return plan.message, rows, picks_table(flow, rows, plan.reasons)
     held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
     reasons = [flow.study.runs[position].purpose for position in pending.index]
-    table = picks_table(flow, score_planned(flow, pending.fillna(held)), reasons, flow.run_ids(pending))
-    return f"The {words.counted(len(pending), 'run')} already planned, still waiting for results:", table
+    rows = score_planned(flow, pending.fillna(held))
+    table = picks_table(flow, rows, reasons, flow.run_ids(pending))
+    return f"The {words.counted(len(pending), 'run')} already planned, still waiting for results:", rows, table
 
 
 def _expected(flow: Workflow, best: Scored) -> pd.DataFrame:
@@ -97,7 +100,7 @@ def _expected(flow: Workflow, best: Scored) -> pd.DataFrame:
         "Result",
         "Expected",
         f"Likely range ({flow.study.search.level:.0%})",
-        "Chance in spec",
+        "Chance that its average is in spec",
         "On unseen runs",
     ]
     return pd.DataFrame(rows, columns=columns).loc[:, lambda table: (table != "").any()]

@@ -52,7 +52,7 @@ def digits(value: float, against: float | None = None) -> str:
 
 
 def chance(share: float) -> str:
-    return "<1%" if share < 0.005 else ">99%" if share > 0.995 else f"{share:.0%}"
+    return {"0%": "<1%", "100%": ">99%"}.get(rounded := f"{share:.0%}", rounded)
 
 
 def setting(value: Cell) -> str:
@@ -205,3 +205,9 @@ def selection_reasons(study: Study, selection: Selection, rows: int) -> list[str
     kind = "past run" if selection.source == "runs" else "recipe"
     best, medoid = f"The {kind} with the {end}est {column}", f"A medoid: another kind of {kind} with {end} {column}"
     return [f"{why} ({selection.name})." for why in [best] + [medoid] * (rows - 1)]
+
+
+def outscored_note(rows: Scored, best: Scored) -> str:
+    if "score" not in best.overall or rows.overall["score"].max().round(2) <= best.overall["score"][0].round(2):
+        return ""
+    return "Some planned runs show a higher score. The best recipe is also chosen for how sure its predictions are."

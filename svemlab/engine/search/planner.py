@@ -204,10 +204,15 @@ class Planner:
         free = int((ground.avoiding(kept, NEAR_COPY).room(self._held_pool) > 0).sum())
         if free < missing:
             count, left = self._study.plan.runs, free + len(kept)
-            release = ", hold fewer factors" if self._study.plan.hold else ""
+            remedies = {
+                "ask for fewer runs": left,
+                "hold fewer factors": self._study.plan.hold,
+                "make a discrete factor continuous": any(it.kind == "discrete" for it in self._whole.searched),
+            }
             raise InputError(
-                f"The round needs {count} different recipe{'s' * (count != 1)}, and the limits leave {left or 'none'} "
-                f"beside those made, pending or dropped. Ask for fewer runs{release}, or widen the ranges or levels."
+                f"The round needs {'a recipe' if count == 1 else f'{count} different recipes'}, and the limits leave "
+                f"{left or 'none'} beside those made, pending or dropped. Widen the ranges or levels"
+                f"{''.join(f', or {remedy}' for remedy, helps in remedies.items() if helps)}."
             )
 
     def _little_left(self, belief: Belief, options: pd.DataFrame) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from svemlab.engine.space.steps import precision
+from svemlab.engine.space.ties import tied_columns
 from svemlab.engine.study import (
     Constraint,
     Dataset,
@@ -21,6 +22,7 @@ from svemlab.engine.study import (
 )
 
 _MOST_NAMED = 5
+_STRAY, _FEWEST_VALUES = 10, 8  # a stray lies this many ranges of the other values from the nearest of them
 
 
 def run_warnings(study: Study, dataset: Dataset) -> list[str]:
@@ -30,11 +32,20 @@ def run_warnings(study: Study, dataset: Dataset) -> list[str]:
     searched = [factor for factor in dataset.factors if not factor.block]
     return [
         *(line for mixture in study.mixtures for line in _off_total(study, mixture, runs)),
-        *_outside(study, searched, runs),
+        *_outside(study, searched, runs, "Such runs still count in the fit."),
+        *_tied(study, searched, runs),
+        *_strays(study, runs),
         *_unlisted(searched, runs),
         *_untried(searched, runs),
         *_idle_bans(study, searched, runs),
     ]
+
+
+def pending_warnings(study: Study, dataset: Dataset) -> list[str]:
+    """Limits may have been narrowed since a round was planned."""
+    searched = [factor for factor in dataset.factors if not factor.block]
+    remedy = "Exclude any that can no longer be made."
+    return list(_outside(study, searched, dataset.pending, remedy))
 
 
 def _off_total(study: Study, mixture: Mixture, runs: pd.DataFrame) -> Iterator[str]:
@@ -59,17 +70,39 @@ def _off_total(study: Study, mixture: Mixture, runs: pd.DataFrame) -> Iterator[s
         )
 
 
-def _outside(study: Study, factors: Sequence[Factor], runs: pd.DataFrame) -> Iterator[str]:
+def _outside(study: Study, factors: Sequence[Factor], runs: pd.DataFrame, verdict: str) -> Iterator[str]:
     broken = [(it.name, _beyond(runs[it.name], it.low, it.high, runs[it.name].abs())) for it in factors if it.numeric]
     broken += [(" with ".join(rule.names), _breaks(rule, runs)) for rule in study.constraints]
     outside = runs.index[np.any([marks for _, marks in broken], axis=0)] if broken else []
     if count := len(outside):
         names = listed(dict.fromkeys(name for name, marks in broken if marks.any()))
         places = listed((place_of(study, i) for i in outside), 3)
-        subject, verdict = (
-            ("1 run lies", "It still counts") if count == 1 else (f"{count} runs lie", "They still count")
+        subject = "1 run lies" if count == 1 else f"{count} runs lie"
+        yield f"{subject} outside today's limits on {names}: {places}. {verdict}"
+
+
+def _tied(study: Study, factors: Sequence[Factor], runs: pd.DataFrame) -> Iterator[str]:
+    equalities = [it.names for it in study.constraints if not isinstance(it, Forbidden) and it.min == it.max]
+    numbers = runs[[factor.name for factor in factors if factor.numeric]]
+    for name, sources in tied_columns(numbers, [*(it.components for it in study.mixtures), *equalities]).items():
+        yield (
+            f"{name} follows from {listed(sources)} in every run, so their effects cannot be told apart, yet new "
+            "recipes set it freely. If it is not free, make it a note, or add the mixture or constraint that ties it."
         )
-        yield f"{subject} outside today's limits on {names}: {places}. {verdict} in the fit."
+
+
+def _strays(study: Study, runs: pd.DataFrame) -> Iterator[str]:
+    numbers = [(it.name, it.scale) for it in study.factors if it.numeric]
+    for name, scale in numbers + [(it.name, it.transform) for it in study.responses]:
+        values = runs[name].dropna().sort_values()
+        ordered = np.log(values.to_numpy()) if scale == "log" else values.to_numpy()
+        for end, others in [(0, ordered[1:]), (-1, ordered[:-1])] if values.nunique() >= _FEWEST_VALUES else ():
+            if np.abs(others - ordered[end]).min() > _STRAY * np.ptp(others):
+                rest = values.drop(values.index[end])
+                yield (
+                    f"{name} is {values.iloc[end]:g} in {place_of(study, values.index[end])}, and between "
+                    f"{rest.min():g} and {rest.max():g} in all other runs. Check it for a typing error."
+                )
 
 
 def _breaks(rule: Constraint, runs: pd.DataFrame) -> np.ndarray:

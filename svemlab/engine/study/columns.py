@@ -55,7 +55,9 @@ def rename(study: Study, old: str, new: str) -> Study:
     if new != old and (taken := column_like(study, new)) not in (None, old):
         raise InputError(f"{old} cannot be called “{new}”: there is a column “{taken}” already. Choose another name.")
     names = _Renaming({old: new})
+    former = {was: names[now] for was, now in study.former_names.items()} | {old: new}
     return study.changed(
+        former_names={was: now for was, now in former.items() if fold(was) != fold(new)},
         factors=[factor.changed(name=names[factor.name]) for factor in study.factors],
         responses=[response.changed(name=names[response.name]) for response in study.responses],
         mixtures=[mixture.changed(components=[names[n] for n in mixture.components]) for mixture in study.mixtures],

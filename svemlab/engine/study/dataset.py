@@ -50,7 +50,9 @@ class Dataset:
             for i in table.index[has_result & ~complete]
         ]
         measured = table[has_result & complete]
-        basis = measured if len(measured) else table[ok]
+        basis = (measured if len(measured) else table[ok]).copy()
+        mixed = [name for mixture in study.mixtures for name in mixture.components]
+        basis[mixed] = basis[mixed].clip(lower=0)  # a filler worked out by difference can come out below 0
         return cls(
             factors=tuple(_resolved(factor, basis[factor.name].dropna()) for factor in study.factors),
             measured=measured,

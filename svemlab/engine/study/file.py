@@ -22,11 +22,16 @@ def parse_study(content: bytes | str, source: str = "The study file") -> Study:
             f"{source} is not valid JSON (line {error.lineno}, column {error.colno}: {error.msg}). "
             "Mend that place, or download the study again."
         ) from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise InputError(f"{source} cannot be read as JSON: line {line} is not UTF-8. Save it as UTF-8.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source} cannot be read as JSON ({error}). Mend it, or download it again.") from None
     if not isinstance(fields, dict) or "format" not in fields:
         raise InputError(f'{source} is not a study file: it has no "format" key. A study starts with {{"format": 1.')
-    if type(fields["format"]) is not int or fields["format"] != FORMAT:
+    if type(fields["format"]) is not int:
+        raise InputError(f'{source} has the format {json.dumps(fields["format"])}. Write it as "format": {FORMAT}.')
+    if fields["format"] != FORMAT:
         raise InputError(
             f"{source} has format {fields['format']!r}, and this SVEM Lab reads format {FORMAT}. "
             "If a newer release wrote it, update SVEM Lab."

@@ -44,6 +44,7 @@ class Study(Value):
     runs: tuple[Run, ...] = ()
     rounds: tuple[Round, ...] = ()
     retired_ids: tuple[Name, ...] = ()  # of discarded runs; sheets may still bear them, so they are not given again
+    former_names: dict[Name, Name] = Field(default_factory=dict)  # to today's; sheets may still bear them too
     round_factor: Name | None = None  # a block whose level is the run's round
     findings: tuple[Finding, ...] = ()
     sample: str | None = None  # the simulated sample this study began as
@@ -101,6 +102,8 @@ class Study(Value):
             factor = self._searched(name, "A mixture")
             if factor.kind != "continuous" or factor.scale == "log":
                 raise ValueError(f"{name} is in a mixture, so it must be continuous and on a linear scale.")
+            if factor.low is not None and factor.low < 0:
+                raise ValueError(f"{name} is in a mixture, so it cannot be negative. Raise its low to 0 or more.")
         return self
 
     @model_validator(mode="after")

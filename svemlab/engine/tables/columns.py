@@ -16,6 +16,7 @@ from svemlab.engine.tables.table import AmbiguousFile, Mark, ReadOptions, change
 _MOST_SINGLE_FINDINGS = 20
 _ORDINARY = re.compile(r"[+-]?\d*\.?\d*(?:[eE][+-]?\d+)?", re.ASCII)
 _CODE = re.compile(r"0\d+|\d{16,}")
+_JOINER = re.compile(r"(?<=[^\W\d])[-_.](?=\w)|(?<=\d)[-_.](?=[^\W\d])")  # not between digits, nor at an end
 _WITH_UNIT = re.compile(r"[$€£] ?[\d.,]+|[-−]?[\d.,]+ ?[^\W\d]?[°µ/a-zA-Z$€£]{1,6}")
 
 Values = dict[int, Cell]  # by row number; missing cells are absent
@@ -217,4 +218,19 @@ def _merged_levels(name: str, texts: dict[int, str]) -> tuple[Values, list[Findi
         changed(f"{quoted(text)} was merged with {quoted(spelling[text])} ({_rows(rows)}).", rows[0], name)
         for text, rows in respelled.items()
     ]
-    return {row: spelling[text] for row, text in texts.items()}, findings
+    merged = {row: spelling[text] for row, text in texts.items()}
+    return dict(merged), [*findings, *_look_alikes(name, merged)]
+
+
+def _look_alikes(name: str, texts: dict[int, str]) -> list[Finding]:
+    """Levels that differ only by a hyphen or the like may be two substances, so they are doubted and not merged."""
+    usual: dict[str, str] = {}
+    findings = []
+    for text, _ in Counter(texts.values()).most_common():
+        if (other := usual.setdefault(_JOINER.sub("", level_key(text)), text)) != text:
+            rows = [row for row in texts if texts[row] == text]
+            message = f"{quoted(text)} ({_rows(rows)}) and {quoted(other)} are two levels. Is one a slip?"
+            findings.append(doubted(message, rows[0], name))
+        if len(findings) == _MOST_SINGLE_FINDINGS:
+            break
+    return findings

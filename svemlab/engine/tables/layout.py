@@ -104,7 +104,7 @@ def _layout(rows: _Rows, options: ReadOptions) -> Layout:
             if not others:
                 body[number] = rows.cells[at]
         elif (options.join and _aligned(rows.words(at), header)) or _translated(rows.words(at), header):
-            message = f"Row {number} was taken for the header again, in other words. Check that its columns agree."
+            message = f"Row {number} repeats the header under other names, and was skipped. Check that they agree."
             findings.append(doubted(message, number))
         elif not others or at > others[-1] + 1:
             others.append(at)

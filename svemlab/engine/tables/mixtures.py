@@ -22,11 +22,20 @@ def find_mixtures(numbers: pd.DataFrame) -> list[Mixture]:
     rows = rows.iloc[:: max(1, len(rows) // _MOST_ROWS)]
     usable = (rows.min() >= 0) & (rows.max() < 1e50) & (rows.nunique() > 1)
     parts = rows.loc[:, usable].iloc[:, :_MOST_COLUMNS].fillna(0.0)
+    parts = parts.drop(columns=[name for name in parts if _is_subtotal(parts[name], parts.drop(columns=name))])
     found = []
     while len(parts) >= _FEWEST_ROWS and (names := _steadiest(parts)):
         found += [Mixture(components=group, total=_total(parts[list(group)])) for group in _split(parts[names])]
         parts = parts.drop(columns=names)
     return sorted(found, key=lambda mixture: list(numbers).index(mixture.components[0]))
+
+
+def _is_subtotal(column: pd.Series, others: pd.DataFrame) -> bool:
+    """Such a column makes up a total with the remaining components, and would take the place of its own parts."""
+    if not 1 < others.shape[1] < len(others) - 2:
+        return False
+    ones = np.linalg.lstsq(others.to_numpy(), column.to_numpy())[0] > 0.5
+    return bool(ones.sum() > 1 and np.allclose(others.loc[:, ones].sum(axis=1), column, rtol=0.002, atol=0))
 
 
 def _subsets(count: int, rows: int) -> np.ndarray:

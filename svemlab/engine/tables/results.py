@@ -68,7 +68,7 @@ def preview_results(study: Study, table: Table) -> ResultsPreview:
 def _own_columns(study: Study, table: Table) -> Table:
     """Under the study's names, and without what our sheets print for reading only."""
     known = study.all_columns
-    table = match_columns(table, [*known, study.id_column])
+    table = match_columns(table, [*known, study.id_column], study.former_names)
     responses = [response.name for response in study.responses]
     if not set(responses) & set(table.columns):
         raise InputError(

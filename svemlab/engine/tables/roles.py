@@ -48,6 +48,7 @@ _BOOKKEEPING = re.compile(
     r"|pattern|rep(?:licate)?(?: no)?|total|sum|status|timestamp|(?:.+ )?(?:sd|stdev|std dev|sem|rsd|sigma)"
     r"|column [a-z]{1,3}"
 )
+_POINT_TYPES = _any_word("factorial|axial|star|cent(?:er|re)|centroid|vertex|edge|corner|cube")
 _DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}(?: [\d:]+)?")
 
 
@@ -134,6 +135,8 @@ def _is_variable(column: _Column) -> bool:
         return False
     if column.numeric or column.pass_fail:
         return True
+    if all(_POINT_TYPES.search(words(str(cell))) for cell in column.filled):
+        return False
     dated = all(_DATE.fullmatch(str(cell)) for cell in column.filled)
     return not dated and column.levels <= min(_MOST_CATEGORIES, max(4, 0.7 * len(column.filled)))
 

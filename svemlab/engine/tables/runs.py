@@ -1,7 +1,7 @@
 """From a table to a study's runs."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -17,13 +17,19 @@ Variable = TypeVar("Variable", Factor, Response)
 _BRACKETED = re.compile(r"[(（](.+)[)）]|\[(.+)\]")
 
 
-def match_columns(table: Table, names: Sequence[str]) -> Table:
-    """The table with its headers spelled as `names`, where they match but for case, spaces or a unit in brackets."""
+def match_columns(table: Table, names: Sequence[str], former: Mapping[str, str]) -> Table:
+    """The table with its headers spelled as `names`, where they match but for case, spaces or a unit in brackets.
+
+    A name that no header matches may go by a former one.
+    """
     wanted = {fold(name): name for name in names}
     spelling = {column: wanted[fold(column)] for column in table.columns if fold(column) in wanted}
     units = dict(table.units)
-    for name in sorted(set(wanted.values()) - set(spelling.values()), key=lambda name: (-len(name), name)):
-        found = {c: unit for c in table.columns if c not in spelling and (unit := _unit_after(name, c)) is not None}
+    longest_first = sorted(wanted.values(), key=lambda name: (-len(name), name))
+    for called, name in [*zip(longest_first, longest_first, strict=True), *reversed(list(former.items()))]:
+        if name in spelling.values() or name not in names:
+            continue
+        found = {c: unit for c in table.columns if c not in spelling and (unit := _unit_after(called, c)) is not None}
         if len(found) == 1:
             ((column, unit),) = found.items()
             spelling[column] = name
@@ -56,7 +62,7 @@ def with_runs(study: Study, table: Table) -> Study:
     """The study with the table's rows in place of its runs."""
     variables: list[Factor | Response] = [*study.factors, *study.responses]
     modelled = [variable.name for variable in variables]
-    table = match_columns(table, modelled)
+    table = match_columns(table, modelled, study.former_names)
     if missing := [name for name in modelled if name not in table.columns]:
         raise InputError(
             f"{table.name} has no column for {listed(missing)}. Its columns are {listed(table.columns, 20)}. "

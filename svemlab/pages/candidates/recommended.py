@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from svemlab.engine.recommend import Plan, planned_recipes, recommend, score_planned
-from svemlab.engine.report.words import counted, expectation_sentence, goal_sentence, recipe_phrase
+from svemlab.engine.errors import InputError
+from svemlab.engine.recommend import Plan, best_recipe, planned_recipes, recommend, score_planned
+from svemlab.engine.report.words import counted, expectation_sentence, goal_sentence, outscored_note, recipe_phrase
 from svemlab.engine.search.scoring import Scored
 from svemlab.engine.study import Study
 from svemlab.engine.work import portion
@@ -36,35 +37,49 @@ def recommended_tab() -> None:
         options = st.popover("More options", key="plan options")
     editor.complaint()
     with headline:
-        if found := computed("Planning the round", _planned):
-            conclusion(found[0].message)
+        plan, best, unacceptable = computed("Planning the round", _planned) or (None, None, None)
+        if isinstance(plan, Plan):
+            conclusion(plan.message)
+        elif plan:
+            say("error", str(plan))
     with options:
-        _options(study, found[0] if found else None)
-    if found:
-        _round(study, *found)
+        _options(study, plan if isinstance(plan, Plan) else None)
+    if unacceptable:
+        say("warning", unacceptable)
+    if best and isinstance(plan, Plan):
+        _round(study, plan, best)
+    elif best:
+        _best(study, best)
 
 
-def _planned(flow: Workflow) -> tuple[Plan, Scored, Scored, str | None]:
+def _planned(flow: Workflow) -> tuple[Plan | InputError, Scored, str | None]:
+    """A round that is refused still leaves a best recipe to name."""
     with portion(0, 0.4):
         pool = flow.scored_pool(with_test=False)
     with portion(0.4, 1):
-        plan = recommend(flow)
-    return plan, score_planned(flow, plan.recipes), score_planned(flow, plan.best), pool.why_unacceptable()
+        try:
+            plan: Plan | InputError = recommend(flow)
+        except InputError as error:
+            plan = error
+    return plan, score_planned(flow, best_recipe(flow)), pool.why_unacceptable()
 
 
-def _round(study: Study, plan: Plan, scored: Scored, best: Scored, unacceptable: str | None) -> None:
-    if unacceptable:
-        say("warning", unacceptable)
+def _round(study: Study, plan: Plan, best: Scored) -> None:
+    scored = score_planned(workflow(), plan.recipes)
     waiting = f" The plan allows for {counted(len(study.pending), 'run')} still waiting for results."
     note(goal_sentence(study) + waiting * bool(study.pending))
     take_or_accept(planned_recipes(workflow()), "plan")
     show_picks(scored, plan.reasons)
+    _best(study, best, outscored_note(scored, best))
+    plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
+
+
+def _best(study: Study, best: Scored, remark: str = "") -> None:
     with st.container(border=True, gap=None):
         st.subheader("Today's best recipe", anchor=False, help=glossary.BEST)
         st.text(f"{recipe_phrase(study, best.recipes)}.\nIt should give {expectation_sentence(study, best)}")
-        if "score" in best.overall and scored.overall["score"].max() > best.overall["score"][0] + 0.01:
-            note("Some rows above show a higher score. This choice also allows for how sure each prediction is.")
-    plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
+        if remark:
+            note(remark)
 
 
 def _options(study: Study, plan: Plan | None) -> None:

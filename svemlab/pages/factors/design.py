@@ -3,12 +3,13 @@
 import pandas as pd
 import streamlit as st
 
+from svemlab.engine.first_study import with_suggested_steps
 from svemlab.engine.report.words import counted, settings_table
 from svemlab.engine.space import suggest_runs
-from svemlab.engine.study import free_name
+from svemlab.engine.study import free_name, listed
 from svemlab.engine.study.rounds import preview_round
 from svemlab.ui import glossary
-from svemlab.ui.editors import Editor
+from svemlab.ui.editors import Editor, button
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import benchmark_editor
 from svemlab.ui.proposals import take_or_accept
@@ -36,6 +37,10 @@ def design_tab(has_region: bool) -> None:
     note(f"These {counted(len(recipes), 'run')} {gaps}. Make them in the order shown, which is random.")
     if not study.responses:
         say("info", "Add the results that you will measure under Roles, so that the sheet has a column for each.")
+    if stepless := [it.name for it in workflow().region.searched if it.kind == "continuous" and not it.step]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            button("Round the amounts", "Took the suggested steps", with_suggested_steps, help=glossary.STEP)
+            note(f"No step is set for {listed(stepless)}, so amounts have more digits than can be weighed.")
     take_or_accept(recipes, "design")
     ordered, shown = preview_round(study, recipes, "design"), settings_table(study, recipes)
     reason = free_name("reason", [factor.name for factor in study.factors])

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from svemlab.engine.loading import with_suggested_steps
+from svemlab.engine.first_study import with_suggested_steps
 from svemlab.engine.report.words import setting
 from svemlab.engine.study import Factor, Response, Study, as_text, sorted_levels
 from svemlab.engine.study.columns import cells_of

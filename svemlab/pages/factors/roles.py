@@ -92,7 +92,8 @@ def _with_column(study: Study, role: str, entered: Fields) -> Study:
     if role == "continuous":
         fields |= {end: Typed(entered[end]).number() for end in ("low", "high")}
     else:
-        levels = [level.strip() for level in entered["levels"].split(";") if level.strip()]
+        separator = ";" if ";" in entered["levels"] else ", "
+        levels = [level.strip() for level in entered["levels"].split(separator) if level.strip()]
         fields["levels"] = [Typed(level).number() for level in levels] if role == "discrete" else levels
     if None in fields.values() or fields.get("levels") == []:
         raise InputError(f"Give {entered['name']} its {'range' if role == 'continuous' else 'levels'} too.")

@@ -4,6 +4,7 @@ import streamlit as st
 
 from svemlab.engine.report.document import report_html
 from svemlab.engine.report.words import counted
+from svemlab.engine.space import pending_warnings
 from svemlab.engine.study import Study
 from svemlab.engine.study.edits import newest_round
 from svemlab.engine.study.rounds import forecast_checks
@@ -14,7 +15,7 @@ from svemlab.ui import shell
 from svemlab.ui.downloads import download, study_download
 from svemlab.ui.jobs import computed
 from svemlab.ui.session import session
-from svemlab.ui.text import conclusion, note
+from svemlab.ui.text import conclusion, note, say_all
 
 
 def page() -> None:
@@ -24,8 +25,12 @@ def page() -> None:
         history()
         return
     conclusion(_summary(study))
-    if not study.pending:
-        shell.link("Candidates", "Plan the next round")
+    with st.container():
+        if study.pending:
+            doubts = computed("Checking the waiting runs", lambda flow: pending_warnings(flow.study, flow.dataset))
+            say_all("warning", doubts or [])
+        else:
+            shell.link("Candidates", "Plan the next round")
     results()
     if any(map(study.has_result, study.runs)):
         progress()
