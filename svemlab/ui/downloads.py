@@ -1,7 +1,10 @@
-"""Files to take away. Each is made only when its button is pressed."""
+"""Files to take away.
+
+Each is made along with its button. One made on the click would belong to no session, and Streamlit would sweep it
+away as soon as other users' pages had run twice.
+"""
 
 import re
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -25,13 +28,13 @@ _TYPES = {
 }
 
 
-def download(label: str, study: Study, ending: str, make: Callable[[], bytes | str], **options: Any) -> None:
+def download(label: str, study: Study, ending: str, content: bytes | str, **options: Any) -> None:
     """`ending` follows the study's name in the file's, as in "round-2.xlsx"."""
     stem = re.sub(r"\W+", "-", study.name).strip("-")[:60] or "study"
     options.setdefault("key", f"download:{ending}")
     st.download_button(
         literal(label),
-        make,
+        content,
         f"{stem}-{ending}",
         _TYPES[ending.rpartition(".")[2]],
         on_click="ignore",
@@ -42,7 +45,7 @@ def download(label: str, study: Study, ending: str, make: Callable[[], bytes | s
 
 def study_download(study: Study, key: str, **options: Any) -> None:
     help = "The whole study as one file. It opens in SVEM Lab on any computer."
-    download("Study file", study, "study.json", lambda: dump_study(study), key=key, help=help, **options)
+    download("Study file", study, "study.json", dump_study(study), key=key, help=help, **options)
 
 
 def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str) -> None:
@@ -55,10 +58,7 @@ def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str) -> None:
             help = "Adds the amount of each mixture component for a batch of this size."
             batch = view(st.number_input, "Batch size", f"batch:{name}", None, min_value=0.0, format="%g", help=help)
             unit = view(st.text_input, "Batch unit", f"unit:{name}", "g")
-
-    def sheet() -> pd.DataFrame:
-        return bench_sheet(study, recipes, batch=batch or None, batch_unit=unit)
-
+    sheet = bench_sheet(study, recipes, batch=batch or None, batch_unit=unit)
     with buttons:
-        download("Excel sheet", study, f"{name}.xlsx", lambda: to_workbook(study, sheet()))
-        download("CSV", study, f"{name}.csv", lambda: to_csv(sheet(), style))
+        download("Excel sheet", study, f"{name}.xlsx", to_workbook(study, sheet))
+        download("CSV", study, f"{name}.csv", to_csv(sheet, style))

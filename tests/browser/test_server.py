@@ -1,5 +1,7 @@
 """Who may reach the server, and what it shows them."""
 
+from urllib.parse import urlsplit
+
 import psutil
 import pytest
 
@@ -35,3 +37,14 @@ def test_a_team_server_lists_nobody_s_studies(open_tab, tmp_path):
         assert "No saved study has this link" in open_tab(f"{server.url}/data?study={'0' * 32}").text
         assert "Skin cream (simulated)" in open_tab(owner.page.url).text
         assert server.get("/", Host="lab.example.invalid").status == 200
+
+
+def test_a_download_outlasts_other_users_clicks(server, open_tab):
+    owner, other = open_tab(server.url), open_tab(server.url)
+    owner.press("Skin cream")
+    with owner.page.expect_download() as caught:
+        owner.page.get_by_role("button", name="Study file").first.click()
+    other.press("Crystallisation")
+    for page in ("Factors", "Data"):
+        other.go(page)
+    assert server.get(urlsplit(caught.value.url).path).status == 200

@@ -59,6 +59,6 @@ def _take_away(study: Study) -> None:
                 "Prepare the report", icon=":material/description:", on_click=views.update, args=({"report": study},)
             )
         elif page := computed("Writing the report", report_html):
-            download("Report", study, "report.html", lambda: page, type="primary")
+            download("Report", study, "report.html", page, type="primary")
         study_download(study, "study:rounds")
     note("The report is one page that opens offline and prints. The study file holds every run, round and setting.")
