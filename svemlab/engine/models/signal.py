@@ -6,15 +6,14 @@ import numpy as np
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.models.expansion import count_columns
-from svemlab.engine.models.kernels.gaussian import gaussian_members
-from svemlab.engine.models.kernels.moments import member_moments
+from svemlab.engine.models.kernels.moments import ensemble_moments
 from svemlab.engine.models.kernels.state import Members, Work
 from svemlab.engine.models.learner import Training
 from svemlab.engine.models.linear import Columns, standardised
 from svemlab.engine.models.shash import upper_tail
 from svemlab.engine.seeds import stream
 from svemlab.engine.study import ModelSettings, SignalSettings
-from svemlab.engine.work import spread
+from svemlab.engine.work import batches, spread
 
 MEMBERS = 100
 SMALLEST_P = 1e-16
@@ -94,18 +93,25 @@ def _surfaces(
     columns = columns.only(np.flatnonzero(columns.problem(training, settings).first))
     problem, at, y = columns.problem(training, settings), columns.at(points), standardised(training)[0]
     by_cell = np.argsort(cells, kind="stable")
+    indices = range(budget.refits + budget.permutations)
 
-    def surface(index: int) -> np.ndarray:
-        rng, shuffled = stream(seed, "signal", index), y.copy()
-        if index >= budget.refits:
-            shuffled[by_cell] = y[np.lexsort((rng.random(len(y)), cells))]
-        members, sums = Members.empty(MEMBERS, len(at)), np.empty((3, len(points)))
-        gaussian_members(problem, shuffled, rng.random((MEMBERS, len(y))), Work.sized(problem), members)
-        member_moments(members.coefficients, at, sums)
-        mean = sums[0] / MEMBERS
-        return mean / np.sqrt(np.maximum((sums[1] - MEMBERS * mean**2) / (MEMBERS - 1), 1e-12))
+    def surfaces(rows: slice) -> np.ndarray:
+        count = len(indices[rows])
+        ys, uniforms, sums = (
+            np.tile(y, (count, 1)),
+            np.empty((count, MEMBERS, len(y))),
+            np.empty((count, 3, len(points))),
+        )
+        for index, shuffled, draws in zip(indices[rows], ys, uniforms, strict=True):
+            rng = stream(seed, "signal", index)
+            if index >= budget.refits:
+                shuffled[by_cell] = y[np.lexsort((rng.random(len(y)), cells))]
+            rng.random(out=draws)
+        ensemble_moments(problem, ys, uniforms, at, Work.sized(problem), Members.empty(MEMBERS, len(at)), sums)
+        mean = sums[:, 0] / MEMBERS
+        return mean / np.sqrt(np.maximum((sums[:, 1] - MEMBERS * mean**2) / (MEMBERS - 1), 1e-12))
 
-    return np.array(spread(surface, range(budget.refits + budget.permutations)))
+    return np.concatenate(spread(surfaces, batches(len(indices), min(4, 20_000 // max(problem.x.size, 1)))))
 
 
 def _block_cells(training: Training) -> np.ndarray:

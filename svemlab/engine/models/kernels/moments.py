@@ -2,8 +2,26 @@
 
 import numpy as np
 
+from svemlab.engine.models.kernels.gaussian import gaussian_members
 from svemlab.engine.models.kernels.jit import kernel
 from svemlab.engine.models.kernels.linalg import add_scaled, fill
+from svemlab.engine.models.kernels.state import Members, Problem, Work
+
+
+@kernel
+def ensemble_moments(
+    problem: Problem,
+    ys: np.ndarray,
+    uniforms: np.ndarray,
+    columns: np.ndarray,
+    work: Work,
+    members: Members,
+    out: np.ndarray,
+) -> None:
+    """Fit an ensemble to each row of `ys`, and put its `member_moments` in that row of `out`."""
+    for index in range(len(ys)):
+        gaussian_members(problem, ys[index], uniforms[index], work, members)
+        member_moments(members.coefficients, columns, out[index])
 
 
 @kernel
