@@ -6,6 +6,7 @@ server's cores, so the latencies are upper bounds.
 
 import argparse
 import json
+import os
 import tempfile
 import threading
 import time
@@ -20,11 +21,14 @@ from playwright.sync_api import sync_playwright
 from svemlab.engine.warmup import warm_up
 from tests.browser.driver import PATIENCE, Server, Tab, launch
 
+STARTING = threading.Lock()  # ten browsers that start at once time out on a small machine
+
 
 def session(url: str, number: int, folder: Path, together: threading.Barrier) -> dict[str, float]:
-    name, runs, latencies = f"Study of user {number}", 3 + number, {}
+    name, runs, latencies = f"Study of user {number}", 7 + number, {}  # never the default, which would be no edit
     with sync_playwright() as playwright:
-        tab = Tab(launch(playwright), url)
+        with STARTING:
+            tab = Tab(launch(playwright), url)
         tab.page.set_default_timeout(PATIENCE)
         together.wait(PATIENCE / 1000)
 
@@ -55,6 +59,7 @@ def main() -> None:
     count = parser.parse_args().sessions
     warm_up()
     with tempfile.TemporaryDirectory() as name, Server(Path(name) / "studies", "--team") as server:
+        os.nice(19)  # the browsers, started from here on, give way to the server
         process, together, memory = psutil.Process(server.process.pid), threading.Barrier(count), []
         with ThreadPoolExecutor(count) as users:
             sessions = [users.submit(session, server.url, i, Path(name), together) for i in range(count)]

@@ -18,6 +18,7 @@ from svemlab.ui.text import literal, say
 Result = TypeVar("Result")
 
 PATIENCE = 0.4  # seconds before a progress bar appears
+SLOWEST_UPDATE = 1.5  # seconds; each update redraws the page, and a slow browser would fall behind
 MOST_RUNNING = 3  # for one tab; beyond that its oldest job is dropped
 # These threads only direct jobs. The arithmetic takes turns on the engine's pool, which has one thread a core.
 _directors = ThreadPoolExecutor(48, thread_name_prefix="svemlab-job")
@@ -104,7 +105,9 @@ def _show_progress(name: str, job: Job, notice: Any) -> None:
     with notice.container(horizontal=True, vertical_alignment="center", key=f"working:{name}"):
         bar = st.progress(0.0, name)
         st.button("Cancel", key=f"cancel:{name}", on_click=setattr, args=(job.monitor, "cancelled", True))
-    while not wait([job.future], 0.15).done:
+    pause = 0.1
+    while not wait([job.future], pause).done:
+        pause = min(pause + 0.2, SLOWEST_UPDATE)
         first_start = " (The solvers are being compiled; that happens once.)" if compiling.is_set() else ""
         bar.progress(min(job.monitor.fraction, 1.0), literal(f"{job.monitor.label or name}…{first_start}"))
     notice.empty()

@@ -102,10 +102,11 @@ class Tab:
         socket.on("framereceived", received)
 
     def _wait_until(self, done):
-        deadline = time.monotonic() + PATIENCE / 1000
+        start = time.monotonic()
         while not done():
-            assert time.monotonic() < deadline, f"{self.page.url} did not answer"
-            self.page.wait_for_timeout(30)
+            waited = 1000 * (time.monotonic() - start)
+            assert waited < PATIENCE, f"{self.page.url} did not answer"
+            self.page.wait_for_timeout(30 + waited / 20)  # asking often takes the cores from the server
 
     @contextmanager
     def rerun(self):
