@@ -1,6 +1,6 @@
 """How often the whole-model test finds a signal in pure noise. It should be about 5% of the time.
 
-python -m benchmarks.signal_size [--replicates 200] [--only none|categorical|numeric]
+python -m benchmarks.signal_size [--replicates 600] [--only none|categorical|numeric]
 
 Each replicate draws a new design of 23 runs and 141 columns, and adds a block effect of 3 SD to the noise, or none.
 """
@@ -31,7 +31,7 @@ def replicate(effect: str, rng: np.random.Generator) -> tuple[float, bool]:
 
 
 def main() -> None:
-    arguments = parser(__doc__, replicates=200)
+    arguments = parser(__doc__, replicates=600)
     arguments.add_argument("--only", choices=BLOCK_EFFECTS)
     options = arguments.parse_args()
     print(f"Share of {options.replicates} replicates ± standard error")
