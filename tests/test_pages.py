@@ -12,6 +12,7 @@ from svemlab.engine.study import Study
 from svemlab.engine.study.edits import set_cells, update_factor, update_response
 from svemlab.engine.study.rounds import open_round
 from svemlab.engine.workflow import Workflow
+from svemlab.ui.editors import on_edit
 from svemlab.ui.session import Session
 from svemlab.ui.text import literal
 from tests.conftest import QUICK_TEST, small
@@ -110,3 +111,13 @@ def test_every_page_copes(name):
 )
 def test_markdown_is_escaped(text, markdown):
     assert literal(text) == markdown
+
+
+def test_only_real_edits_are_passed_on(monkeypatch):
+    state, edits = {}, []
+    monkeypatch.setattr("streamlit.session_state", state)
+    changed = on_edit("box", 1, edits.append)
+    for reported in (1, 2, 2, 1):
+        state["box"] = reported
+        changed()
+    assert edits == [2, 1]

@@ -13,7 +13,7 @@ from svemlab.engine.study.store import Entry, StoreError
 from svemlab.engine.tables import Table
 from svemlab.samples import SAMPLES, Sample
 from svemlab.ui import shell, uploads
-from svemlab.ui.editors import view
+from svemlab.ui.editors import on_edit, view
 from svemlab.ui.session import is_private, session, store
 from svemlab.ui.text import conclusion, folded, literal, note, say, when
 
@@ -106,7 +106,9 @@ def _manage(entry: Entry) -> None:
             session().close()
 
     with st.popover("More", key=f"more:{entry.key}"):
-        st.text_input("Name", entry.name, key=name_key, on_change=_guarded, args=(rename,))
+        st.text_input(
+            "Name", entry.name, key=name_key, on_change=on_edit(name_key, entry.name, lambda _: _guarded(rename))
+        )
         st.button("Duplicate", key=f"copy:{entry.key}", on_click=_guarded, args=(lambda: store().duplicate(entry.key),))
         sure = st.checkbox("Delete it and its history for good", key=f"sure:{entry.key}")
         st.button("Delete", key=f"delete:{entry.key}", disabled=not sure, on_click=_guarded, args=(delete,))

@@ -36,13 +36,26 @@ def show(key: str, value: Any) -> str:
     return key
 
 
+def on_edit(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], None]:
+    """An `on_change` for real edits only. After an interrupted run, Streamlit calls that of untouched widgets too."""
+
+    def changed() -> None:
+        nonlocal shown
+        if st.session_state[key] != shown:
+            shown = st.session_state[key]
+            act(shown)
+
+    return changed
+
+
 def view(widget: Callable[..., Any], label: str, name: str, default: Any, **options: Any) -> Any:
     """A widget for a choice that is no part of the study. The choice outlives page changes."""
     views, key = session().views, f"view:{name}"
     value, choices = views.get(name, default), options.get("options")
     if choices is not None and any(it not in choices for it in (value if isinstance(value, list) else [value])):
         value = default
-    return widget(label, key=show(key, value), on_change=lambda: views.update({name: st.session_state[key]}), **options)
+    keep = on_edit(key, value, lambda new: views.update({name: new}))
+    return widget(label, key=show(key, value), on_change=keep, **options)
 
 
 def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
@@ -127,7 +140,9 @@ class Editor:
         **options: Any,
     ) -> None:
         key = show(f"edit:{self.subject}:{field}", shown)
-        widget(literal(label), key=key, on_change=lambda: self._enter(field, read(st.session_state[key])), **options)
+        widget(
+            literal(label), key=key, on_change=on_edit(key, shown, lambda new: self._enter(field, read(new))), **options
+        )
 
     def _enter(self, field: str, value: Any) -> None:
         state = session()

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import streamlit as st
 
 from svemlab.engine.errors import InputError
 from svemlab.engine.tables import AmbiguousFile, ReadOptions, Table, read_table
-from svemlab.ui.editors import view
+from svemlab.ui.editors import on_edit, view
 from svemlab.ui.session import session
 from svemlab.ui.text import literal, say
 
@@ -44,14 +45,14 @@ def forget(name: str) -> None:
 def file_input(name: str, label: str, taken: Callable[[Upload], None] = lambda upload: None) -> None:
     key = f"file:{name}:{st.session_state.get('uploads', 0)}"
 
-    def take() -> None:
-        if (file := st.session_state[key]) is None:
+    def take(file: Any) -> None:
+        if file is None:
             forget(name)
         else:
             session().views[f"upload:{name}"] = upload = Upload(file.name, file.getvalue())
             taken(upload)
 
-    st.file_uploader(label, key=key, on_change=take)
+    st.file_uploader(label, key=key, on_change=on_edit(key, st.session_state.get(key), take))
 
 
 def paste_input(name: str, taken: Callable[[Upload], None] = lambda upload: None) -> None:
@@ -81,21 +82,26 @@ def reading_options(upload: Upload, changed: Callable[[Upload], None] = lambda u
     found, options, stem = upload.result(), upload.options, f"reading:{id(upload)}:{hash(upload.options)}"
     table = found if isinstance(found, Table) else None
 
-    def widget(field: str) -> dict:
-        def choose() -> None:
-            value = st.session_state[f"{stem}:{field}"]
+    def widget(field: str, shown: object) -> dict:
+        def choose(value: Any) -> None:
             fresh = ReadOptions(sheet=value) if field == "sheet" else replace(options, **{field: value})
             _choose(upload, fresh, changed)
 
-        return {"key": f"{stem}:{field}", "on_change": choose}
+        return {"key": f"{stem}:{field}", "on_change": on_edit(f"{stem}:{field}", shown, choose)}
 
     with st.container(horizontal=True):
         if table and len(table.sheets) > 1:
-            st.selectbox("Sheet", table.sheets, table.sheets.index(table.sheet or ""), **widget("sheet"))
+            st.selectbox("Sheet", table.sheets, table.sheets.index(table.sheet or ""), **widget("sheet", table.sheet))
         row = options.header_row or (table.header_row if table else None)
-        st.number_input("Header row", 1, value=row, placeholder="Detect", **widget("header_row"))
+        st.number_input("Header row", 1, value=row, placeholder="Detect", **widget("header_row", row))
         marks = list(_MARKS)
-        st.selectbox("Decimal mark", marks, marks.index(options.decimal), _MARKS.__getitem__, **widget("decimal"))
+        st.selectbox(
+            "Decimal mark",
+            marks,
+            marks.index(options.decimal),
+            _MARKS.__getitem__,
+            **widget("decimal", options.decimal),
+        )
 
 
 def _choose(upload: Upload, options: ReadOptions, changed: Callable[[Upload], None]) -> None:

@@ -109,17 +109,23 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
 def test_the_profiler_keeps_the_mixture_and_adds_to_the_round(server, open_tab, tmp_path):
     tab = opened(open_tab, server.url, small("lipid"), tmp_path)
     tab.go("Explore")
-    tab.choose("Jump to", "Run R1-01")
+    sliders, parts = tab.page.get_by_role("slider"), small("lipid").mixtures[0].components
+    for run in small("lipid").runs[2::-1]:
+        tab.choose("Jump to", f"Run {run.id}")
+        assert [float(it.get_attribute("aria-valuetext")) for it in sliders.all()] == [run.values[it] for it in parts]
     tab.choose("Lock", "PEG lipid")
-    with tab.rerun():
-        tab.page.get_by_role("slider").first.press("ArrowRight")
+    assert [float(it.get_attribute("aria-valuetext")) for it in sliders.all()] == [run.values[it] for it in parts]
+    sliders.first.focus()
+    for _ in range(2):  # the slider keeps the focus
+        with tab.rerun():
+            tab.page.keyboard.press("ArrowRight")
     tab.press("Add to the round")
     runs = json.loads(tab.download("Study file", tmp_path).read_text(encoding="utf-8"))["runs"]
     old, new = runs[0]["values"], runs[-1]["values"]
     assert runs[-1]["id"] == "R2-01"
-    assert new["Ionizable lipid"] > old["Ionizable lipid"]
+    assert new["Ionizable lipid"] == old["Ionizable lipid"] + 2
     assert new["PEG lipid"] == old["PEG lipid"]
-    assert round(sum(new[name] for name in small("lipid").mixtures[0].components), 9) == 100
+    assert round(sum(new[name] for name in parts), 9) == 100
 
 
 def test_long_work_outlives_a_page_change_and_can_be_cancelled(server, open_tab, tmp_path):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from math import floor, log10
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from svemlab.engine.space import moved
 from svemlab.engine.study import Factor, Recipe, Study, free_name
 from svemlab.engine.study.rounds import add_to_round
 from svemlab.engine.workflow import Workflow
-from svemlab.ui.editors import button, show, view
+from svemlab.ui.editors import button, on_edit, show, view
 from svemlab.ui.jobs import computed, workflow
 from svemlab.ui.pickers import with_benchmark
 from svemlab.ui.session import session
@@ -111,10 +112,11 @@ def jump_to_candidate() -> None:
 def _jump(label: str, places: Mapping[str, Recipe | None], hint: str) -> None:
     key = show(f"jump:{label}", None)
 
-    def go() -> None:
-        session().recipe = places.get(st.session_state[key])
+    def go(place: str | None) -> None:
+        if place is not None:
+            session().recipe = places.get(place)
 
-    st.selectbox(label, list(places), None, key=key, on_change=go, placeholder=hint)
+    st.selectbox(label, list(places), None, key=key, on_change=on_edit(key, None, go), placeholder=hint)
 
 
 def _candidates(flow: Workflow) -> dict[str, Recipe]:
@@ -131,23 +133,37 @@ def sliders(recipe: Recipe) -> None:
     reach = region.reach()
     with st.container(horizontal=True, gap="small"):
         for factor in region.searched:
-            key = f"slider:{factor.name}"
-            common = {
-                "on_change": _move,
-                "args": (recipe, factor.name, key),
+            value, label = recipe[factor.name], literal(factor.label)
+            value = value if factor.levels else float(setting(value))
+            key, first = _control(factor, reach.get(factor.name), value)
+            common: dict[str, Any] = {
+                "key": key,
+                "format_func": setting,
+                "on_change": on_edit(key, value, partial(_move, recipe, factor.name)),
                 "disabled": factor.name in locked,
                 "width": 130,
             }
-            value, label = recipe[factor.name], literal(factor.label)
             if factor.levels is not None:
-                levels = list(dict.fromkeys([*factor.levels, value]))
-                st.selectbox(label, levels, format_func=setting, key=show(key, value), **common)  # type: ignore[call-overload]
-            elif len(stops := _stops(factor, *reach[factor.name], float(value))) > 1:
-                st.select_slider(label, stops, format_func=setting, key=show(key, float(setting(value))), **common)  # type: ignore[call-overload]
+                levels = list(dict.fromkeys([*factor.levels, first]))
+                st.selectbox(label, levels, levels.index(first), **common)
+            elif len(stops := _stops(factor, *reach[factor.name], float(first))) > 1:
+                st.select_slider(label, stops, float(first), **common)
+
+
+def _control(factor: Factor, reach: tuple[float, float] | None, value: float | str) -> tuple[str, float | str]:
+    """A widget's key and first value. A value set from elsewhere gets a new widget.
+
+    The browser may still report the old widget's value, and that must not count as the user's move.
+    """
+    views, name = session().views, f"slider:{factor.name}"
+    number, first, shape = views.get(name, (0, value, None))
+    if shape != (factor, reach) or st.session_state.get(f"{name}:{number}") != value:
+        number, first, _ = views[name] = (number + 1, value, (factor, reach))
+    return f"{name}:{number}", first
 
 
 def _stops(factor: Factor, low: float, high: float, value: float) -> list[float]:
-    """About a hundred round values on the factor's steps, and the current one."""
+    """About a hundred round values on the factor's steps, and `value`."""
     if low == high:
         return [value]
     if factor.scale == "log":
@@ -160,6 +176,6 @@ def _stops(factor: Factor, low: float, high: float, value: float) -> list[float]
     return sorted({float(setting(stop)) for stop in [low, high, value, *np.clip(stops, low, high)]})
 
 
-def _move(shown: Recipe, name: str, key: str) -> None:
+def _move(shown: Recipe, name: str, value: float | str) -> None:
     state = session()
-    state.recipe = moved(workflow().region, state.recipe or shown, name, st.session_state[key], locked_factors())
+    state.recipe = moved(workflow().region, state.recipe or shown, name, value, locked_factors())
