@@ -1,5 +1,7 @@
 """“I can make N runs”, answered by the N most worth making."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from svemlab.engine.errors import InputError
@@ -17,6 +19,17 @@ from svemlab.ui.pickers import benchmark_editor, setting_input
 from svemlab.ui.proposals import take_or_accept
 from svemlab.ui.session import session
 from svemlab.ui.text import conclusion, note, say
+
+
+@dataclass(frozen=True)
+class _Advice:
+    """A round that is refused has no plan and no rows, but still a best recipe to name."""
+
+    plan: Plan | None
+    rows: Scored | None
+    refusal: str
+    best: Scored
+    unacceptable: str | None
 
 
 def recommended_tab() -> None:
@@ -37,35 +50,36 @@ def recommended_tab() -> None:
         options = st.popover("More options", key="plan options")
     editor.complaint()
     with headline:
-        plan, best, unacceptable = computed("Planning the round", _planned) or (None, None, None)
-        if isinstance(plan, Plan):
-            conclusion(plan.message)
-        elif plan:
-            say("error", str(plan))
+        advice = computed("Planning the round", _advice)
+        if advice and advice.plan:
+            conclusion(advice.plan.message)
+        elif advice:
+            say("error", advice.refusal)
     with options:
-        _options(study, plan if isinstance(plan, Plan) else None)
-    if unacceptable:
-        say("warning", unacceptable)
-    if best and isinstance(plan, Plan):
-        _round(study, plan, best)
-    elif best:
-        _best(study, best)
+        _options(study, advice.plan if advice else None)
+    if advice is None:
+        return
+    if advice.unacceptable:
+        say("warning", advice.unacceptable)
+    if advice.plan and advice.rows:
+        _round(study, advice.plan, advice.rows, advice.best)
+    else:
+        _best(study, advice.best)
 
 
-def _planned(flow: Workflow) -> tuple[Plan | InputError, Scored, str | None]:
-    """A round that is refused still leaves a best recipe to name."""
+def _advice(flow: Workflow) -> _Advice:
     with portion(0, 0.4):
         pool = flow.scored_pool(with_test=False)
     with portion(0.4, 1):
         try:
-            plan: Plan | InputError = recommend(flow)
+            plan, refusal = recommend(flow), ""
         except InputError as error:
-            plan = error
-    return plan, score_planned(flow, best_recipe(flow)), pool.why_unacceptable()
+            plan, refusal = None, str(error)
+    rows = score_planned(flow, plan.recipes) if plan else None
+    return _Advice(plan, rows, refusal, score_planned(flow, best_recipe(flow)), pool.why_unacceptable())
 
 
-def _round(study: Study, plan: Plan, best: Scored) -> None:
-    scored = score_planned(workflow(), plan.recipes)
+def _round(study: Study, plan: Plan, scored: Scored, best: Scored) -> None:
     waiting = f" The plan allows for {counted(len(study.pending), 'run')} still waiting for results."
     note(goal_sentence(study) + waiting * bool(study.pending))
     take_or_accept(planned_recipes(workflow()), "plan")
