@@ -29,6 +29,10 @@ class Blend:
     process: Process
     share: float  # of the study's own model in the mean
 
+    @property
+    def _measured_polynomial(self) -> bool:
+        return self.share == OWN_SHARE and not self.process.binomial
+
     def posterior(self, recipes: pd.DataFrame) -> Posterior:
         points = self.model.encode(recipes)
         posterior = self.process.posterior(points)
@@ -38,7 +42,7 @@ class Blend:
         if self.process.binomial:  # the logit whose average chance, under this variance, is the model's
             own = logit(np.clip(own, SUREST, 1 - SUREST)) * np.sqrt(1 + np.pi / 8 * posterior.variance)
         gap = own - posterior.mean
-        if self.share == OWN_SHARE and not self.process.binomial:
+        if self._measured_polynomial:
             gap /= 1 + (gap**2 / (TRUSTED**2 * (posterior.variance + self.process.noise.variance))) ** 2
         return replace(posterior, mean=posterior.mean + self.share * gap)
 
@@ -47,7 +51,7 @@ class Blend:
 
     def widened(self, prediction: Prediction, recipes: pd.DataFrame, level: float) -> Prediction:
         """The prediction, with its interval for a new measurement stretched to hold the process's as well."""
-        if self.process.binomial or self.share != OWN_SHARE:
+        if not self._measured_polynomial:
             return prediction
         posterior = self.process.posterior(self.model.encode(recipes))
         half = self.process.noise.margin(posterior.variance, level)
