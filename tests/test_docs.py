@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from svemlab.cli import main
-from svemlab.engine.study import parse_study
+from svemlab.engine.study import Dataset, parse_study
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,6 +38,7 @@ def test_the_commands_and_the_python_run(tmp_path, monkeypatch, capsys):
 def test_the_example_study_opens():
     (example,) = blocks(ROOT / "docs/studies.md", "json")
     assert parse_study(example).mixtures
+    assert len(Dataset.of(parse_study(example)).factors) == 3
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -45,11 +45,6 @@ def test_a_store_of_format_1_opens_whole_and_carries_on(tmp_path):
     assert store.save(entry.key, 6, Study(), "Began again").revision == 7
 
 
-def test_the_manuals_example_opens():
-    [example] = re.findall(r"```json\n(.*?)```", MANUAL, re.DOTALL)
-    assert len(Dataset.of(parse_study(example)).factors) == 3
-
-
 def test_the_manual_names_every_key():
     keys = {
         key
