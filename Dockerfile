@@ -12,7 +12,11 @@ COPY requirements.txt /src/
 RUN pip install -r /src/requirements.txt
 
 COPY pyproject.toml README.md /src/
+COPY engine /src/engine
+COPY pages /src/pages
+COPY sample_data /src/sample_data
 COPY svemlab /src/svemlab
+COPY ui /src/ui
 RUN pip install --no-deps /src \
     && rm -r /src \
     && useradd --create-home --uid 1000 svemlab \

@@ -20,12 +20,12 @@ import pandas as pd
 from joblib import Parallel, delayed  # type: ignore[import-untyped]
 
 from benchmarks.truths import FAMILIES, Truth
-from svemlab.engine.recommend import best_recipe, recommend, score_planned
-from svemlab.engine.seeds import stream
-from svemlab.engine.study import DesignSettings, ModelSettings, Run, Selection, Study
-from svemlab.engine.work import limit_threads
-from svemlab.engine.workflow import Workflow
-from svemlab.samples import SAMPLES
+from engine.recommend import best_recipe, recommend, score_planned
+from engine.seeds import stream
+from engine.study import DesignSettings, ModelSettings, Run, Selection, Study
+from engine.work import limit_threads
+from engine.workflow import Workflow
+from sample_data import SAMPLES
 
 FIRST_RUNS, ROUNDS, RUNS = 24, 3, 6
 KINDS = ("svem", "gp", "consensus")

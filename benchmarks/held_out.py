@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from svemlab.engine.loading import study_from
-from svemlab.engine.study import ModelSettings
-from svemlab.engine.tables import ReadOptions
-from svemlab.engine.work import limit_threads
-from svemlab.engine.workflow import Workflow
+from engine.loading import study_from
+from engine.study import ModelSettings
+from engine.tables import ReadOptions
+from engine.work import limit_threads
+from engine.workflow import Workflow
 
 KINDS = ("svem", "gp", "consensus")
 TARGET = 0.95

@@ -16,15 +16,15 @@ from itertools import count
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from svemlab.engine.study import Run, Study
-from svemlab.engine.study.database import FILE_NAME
-from svemlab.engine.study.store import Store
+from engine.study import Run, Study
+from engine.study.database import FILE_NAME
+from engine.study.store import Store
 
 if sys.platform == "win32":
     PROCESSES = multiprocessing.get_context("spawn")
 else:
     PROCESSES = multiprocessing.get_context("forkserver")
-    PROCESSES.set_forkserver_preload(["svemlab.engine.study.store"])  # spares each writer the imports
+    PROCESSES.set_forkserver_preload(["engine.study.store"])  # spares each writer the imports
 
 
 @dataclass

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
-from svemlab.engine.models.coding import Axis
-from svemlab.engine.models.learner import Training
+from engine.models.coding import Axis
+from engine.models.learner import Training
 
 RUNS = 23
 AXES = (

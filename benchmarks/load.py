@@ -18,7 +18,7 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-from svemlab.engine.warmup import warm_up
+from engine.warmup import warm_up
 from tests.browser.driver import PATIENCE, Server, Tab, launch
 
 STARTING = threading.Lock()  # ten browsers that start at once time out on a small machine

@@ -20,11 +20,11 @@ from statistics import median
 import numpy as np
 
 from benchmarks.lipid_shape import AXES, recipes, responses
-from svemlab.engine.models.expansion import expand
-from svemlab.engine.models.model import Model
-from svemlab.engine.models.signal import MEMBERS, whole_model_test
-from svemlab.engine.study import ModelSettings, SignalSettings
-from svemlab.engine.work import CORES, Monitor, monitored
+from engine.models.expansion import expand
+from engine.models.model import Model
+from engine.models.signal import MEMBERS, whole_model_test
+from engine.study import ModelSettings, SignalSettings
+from engine.work import CORES, Monitor, monitored
 
 SETTINGS, BUDGET, REPEATS = ModelSettings(), SignalSettings(), 5
 MEASURED, PASS_FAIL = responses(np.random.default_rng(1))

@@ -11,8 +11,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from svemlab.engine.space import Region
-from svemlab.engine.study import Dataset, Study
+from engine.space import Region
+from engine.study import Dataset, Study
 
 RECIPES = 25_000
 REPEATS = 5

@@ -11,10 +11,10 @@ import numpy as np
 
 from benchmarks.lipid_shape import AXES, RUNS, design, recipes
 from benchmarks.replicates import mean_and_error, parser, replicated
-from svemlab.engine.models.coding import Axis
-from svemlab.engine.models.learner import Training
-from svemlab.engine.models.signal import whole_model_test
-from svemlab.engine.study import ModelSettings, SignalSettings
+from engine.models.coding import Axis
+from engine.models.learner import Training
+from engine.models.signal import whole_model_test
+from engine.study import ModelSettings, SignalSettings
 
 BLOCK_EFFECTS = ("none", "categorical", "numeric")
 

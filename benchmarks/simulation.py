@@ -14,10 +14,10 @@ import numpy as np
 from scipy.special import expit
 
 from benchmarks.replicates import mean_and_error, parser, replicated
-from svemlab.engine.models.coding import Axis
-from svemlab.engine.models.learner import Training
-from svemlab.engine.models.model import Model
-from svemlab.engine.study import ModelSettings
+from engine.models.coding import Axis
+from engine.models.learner import Training
+from engine.models.model import Model
+from engine.study import ModelSettings
 
 AXES = (*(Axis(f"X{i}", False, low=-1, high=1) for i in range(1, 5)), Axis("X5", False, ("L1", "L2", "L3")))
 SUM_CONTRASTS = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, -1.0]])

@@ -11,14 +11,14 @@ from multiprocessing import get_context
 from statistics import median
 from time import perf_counter
 
-from svemlab.engine.recommend import recommend
-from svemlab.engine.report.profiler import profiler
-from svemlab.engine.study import Factor, Selection, Study
-from svemlab.engine.study.edits import update_response
-from svemlab.engine.study.rounds import open_round
-from svemlab.engine.warmup import warm_up
-from svemlab.engine.workflow import Workflow
-from svemlab.samples import SAMPLES, simulate_lab
+from engine.recommend import recommend
+from engine.report.profiler import profiler
+from engine.study import Factor, Selection, Study
+from engine.study.edits import update_response
+from engine.study.rounds import open_round
+from engine.warmup import warm_up
+from engine.workflow import Workflow
+from sample_data import SAMPLES, simulate_lab
 
 
 def seconds(work: Callable[..., object], *arguments: object) -> float:

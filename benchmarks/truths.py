@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from svemlab.engine.search.desirability import Goal, geometric_score, goal_weights
-from svemlab.engine.seeds import stream
-from svemlab.engine.space import Region
-from svemlab.engine.study import Response, Study
-from svemlab.engine.workflow import Workflow
+from engine.search.desirability import Goal, geometric_score, goal_weights
+from engine.seeds import stream
+from engine.space import Region
+from engine.study import Response, Study
+from engine.workflow import Workflow
 
 NOISE = 0.33  # of a response's SD over the region
 REFERENCE = 10_000

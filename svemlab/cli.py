@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
-from svemlab import __version__
+from svemlab import _HOME, __version__
 
 BAD_INPUT = 2
 
@@ -15,9 +15,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not given or (given[0].startswith("-") and given[0] not in ("-h", "--help", "--version")):
         given.insert(0, "app")
     options = _parser().parse_args(given)
+    if sys.path[:1] != [str(_HOME)]:  # ahead of the working folder, which may hold the user's own engine.py
+        sys.path.insert(0, str(_HOME))
 
+    from engine.errors import SvemLabError
     from svemlab import commands  # the engine takes a second to import, and --help should not
-    from svemlab.engine.errors import SvemLabError
 
     try:
         commands.perform(options)

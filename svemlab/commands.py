@@ -7,17 +7,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.loading import study_from, table_from
-from svemlab.engine.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
-from svemlab.engine.recommend import planned_recipes, recommend, score_planned
-from svemlab.engine.report.words import expectation_sentence, recipe_phrase
-from svemlab.engine.study import Finding, Study, dump_study
-from svemlab.engine.study.rounds import Origin, preview_round
-from svemlab.engine.tables import CsvStyle, ReadOptions, bench_sheet, to_csv, to_workbook
-from svemlab.engine.warmup import warm_up
-from svemlab.engine.work import limit_threads
-from svemlab.samples import SAMPLES
+from engine.errors import InputError
+from engine.loading import study_from, table_from
+from engine.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
+from engine.recommend import planned_recipes, recommend, score_planned
+from engine.report.words import expectation_sentence, recipe_phrase
+from engine.study import Finding, Study, dump_study
+from engine.study.rounds import Origin, preview_round
+from engine.tables import CsvStyle, ReadOptions, bench_sheet, to_csv, to_workbook
+from engine.warmup import warm_up
+from engine.work import limit_threads
+from sample_data import SAMPLES
 
 MOST_FINDINGS = 30
 
@@ -93,7 +93,7 @@ def _write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin
 
 
 def _app(options: Namespace) -> None:
-    from svemlab.web.server import serve  # only the app needs Streamlit
+    from ui.server import serve  # only the app needs Streamlit
 
     serve(options.host, options.port, team=options.team, open_browser=not options.no_browser)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from svemlab.samples import SAMPLES
+from sample_data import SAMPLES
 
 
 @pytest.fixture(autouse=True)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.study import dump_study, runs_table
+from engine.study.columns import rename
+from sample_data import SAMPLES
 from svemlab import engine
 from svemlab.cli import main
-from svemlab.engine.study import dump_study, runs_table
-from svemlab.engine.study.columns import rename
-from svemlab.samples import SAMPLES
 from tests.conftest import QUICK_TEST, small
 
 FILES = {"candidates.csv", "candidates.xlsx", "pool.csv", "runs.csv", "summary.json", "report.html"}

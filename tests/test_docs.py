@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from engine.study import Dataset, parse_study
 from svemlab.cli import main
-from svemlab.engine.study import Dataset, parse_study
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

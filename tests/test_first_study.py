@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.first_study import first_study
-from svemlab.engine.tables import read_table
+from engine.first_study import first_study
+from engine.tables import read_table
 
 
 def study_of(table):

@@ -7,17 +7,17 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-import svemlab.web
-from svemlab.engine.study import Study
-from svemlab.engine.study.edits import set_cells, update_factor, update_response
-from svemlab.engine.study.rounds import open_round
-from svemlab.engine.workflow import Workflow
-from svemlab.ui.editors import on_edit
-from svemlab.ui.session import Session
-from svemlab.ui.text import literal
+import ui
+from engine.study import Study
+from engine.study.edits import set_cells, update_factor, update_response
+from engine.study.rounds import open_round
+from engine.workflow import Workflow
 from tests.conftest import QUICK_TEST, small
+from ui.editors import on_edit
+from ui.session import Session
+from ui.text import literal
 
-SCRIPT = Path(svemlab.web.__file__).with_name("app.py")
+SCRIPT = Path(ui.__file__).with_name("script.py")
 VIEWS = [
     ("Start", {}),
     ("Data", {}),

@@ -8,14 +8,14 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from svemlab.engine.recommend import best_recipe, planned_recipes
-from svemlab.engine.report import maps, overviews, words
-from svemlab.engine.report.document import report_html
-from svemlab.engine.report.profiler import profiler
-from svemlab.engine.study.columns import rename
-from svemlab.engine.study.rounds import open_round
-from svemlab.engine.workflow import Workflow
-from svemlab.samples import simulate_lab
+from engine.recommend import best_recipe, planned_recipes
+from engine.report import maps, overviews, words
+from engine.report.document import report_html
+from engine.report.profiler import profiler
+from engine.study.columns import rename
+from engine.study.rounds import open_round
+from engine.workflow import Workflow
+from sample_data import simulate_lab
 from tests.conftest import QUICK_TEST, small
 
 THREE = ("Ionizable lipid", "Phospholipid", "Sterol")

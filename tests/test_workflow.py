@@ -6,15 +6,15 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from svemlab.engine import work
-from svemlab.engine.cache import Cache
-from svemlab.engine.errors import InputError
-from svemlab.engine.models.model import Model
-from svemlab.engine.search.selection import among
-from svemlab.engine.study import Selection
-from svemlab.engine.study.edits import set_cells, set_status, update_factor, update_response
-from svemlab.engine.study.rounds import open_round, round_as_block
-from svemlab.engine.workflow import Workflow
+from engine import work
+from engine.cache import Cache
+from engine.errors import InputError
+from engine.models.model import Model
+from engine.search.selection import among
+from engine.study import Selection
+from engine.study.edits import set_cells, set_status, update_factor, update_response
+from engine.study.rounds import open_round, round_as_block
+from engine.workflow import Workflow
 from tests.conftest import QUICK_TEST, small
 
 

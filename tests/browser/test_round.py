@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.study import runs_table
+from sample_data import SAMPLES
 from svemlab import engine
-from svemlab.engine.study import runs_table
-from svemlab.samples import SAMPLES
 
 
 def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):

@@ -5,9 +5,9 @@ import json
 import openpyxl
 from playwright.sync_api import expect
 
-from svemlab.engine.study import dump_study
-from svemlab.engine.study.columns import rename
-from svemlab.engine.study.edits import set_cells, set_status, update_factor, update_response
+from engine.study import dump_study
+from engine.study.columns import rename
+from engine.study.edits import set_cells, set_status, update_factor, update_response
 from tests.browser.driver import Server
 from tests.conftest import QUICK_TEST, small
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
-from svemlab.engine.models.coding import Axis
-from svemlab.engine.models.learner import Training
-from svemlab.engine.models.linear import Columns, standardised
-from svemlab.engine.study import ModelSettings
+from engine.models.coding import Axis
+from engine.models.learner import Training
+from engine.models.linear import Columns, standardised
+from engine.study import ModelSettings
 
 LINEAR = ModelSettings(factorial_order=1, polynomial_order=1, members=40)
 QUADRATIC = ModelSettings(factorial_order=2, polynomial_order=2, partial_cubic="none", members=40)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from svemlab.engine.models.consensus import fit_consensus
-from svemlab.engine.models.model import Model
-from svemlab.engine.study import ModelSettings, Spec
+from engine.models.consensus import fit_consensus
+from engine.models.model import Model
+from engine.study import ModelSettings, Spec
 from tests.models.test_gp import mixed, mixed_points, truth
 
 CONSENSUS = ModelSettings(kind="consensus", members=30)

@@ -5,9 +5,9 @@ import pytest
 from sklearn.linear_model import ElasticNet, LogisticRegression, enet_path
 from sklearn.preprocessing import StandardScaler
 
-from svemlab.engine.models import cv
-from svemlab.engine.models.linear import Columns
-from svemlab.engine.seeds import stream
+from engine.models import cv
+from engine.models.linear import Columns
+from engine.seeds import stream
 from tests.models.simulated import QUADRATIC, linear_predictor, prepared, surface, truth
 
 

@@ -7,9 +7,9 @@ import sys
 import numpy as np
 import pytest
 
-from svemlab.engine.models.kernels import state
-from svemlab.engine.models.model import Model
-from svemlab.engine.models.svem import fit_members
+from engine.models.kernels import state
+from engine.models.model import Model
+from engine.models.svem import fit_members
 from tests.models.simulated import LINEAR, QUADRATIC, linear_predictor, prepared, surface, training
 
 SHAPES = {
@@ -28,8 +28,8 @@ FAMILIES = pytest.mark.parametrize("binomial", [False, True], ids=["gaussian", "
 @pytest.mark.parametrize(("kind", "objective"), [("svem", "wAIC"), ("svem", "wSSE"), ("forward", "wSSE"), ("cv", None)])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_predictions_are_finite(shape, kind, objective, binomial, monkeypatch):
-    monkeypatch.setattr("svemlab.engine.models.cv.REPEATS", 1)
-    monkeypatch.setattr("svemlab.engine.models.cv.GRID_POINTS", 5)
+    monkeypatch.setattr("engine.models.cv.REPEATS", 1)
+    monkeypatch.setattr("engine.models.cv.GRID_POINTS", 5)
     points, y, settings = SHAPES[shape]
     runs = training(points, y, binomial=binomial)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.models import linear
-from svemlab.engine.models.coding import UNSEEN, Axis, axes_of, encode
-from svemlab.engine.models.expansion import check_size, count_columns, expand
-from svemlab.engine.models.model import Model
-from svemlab.engine.study import Factor, ModelSettings
+from engine.errors import InputError
+from engine.models import linear
+from engine.models.coding import UNSEEN, Axis, axes_of, encode
+from engine.models.expansion import check_size, count_columns, expand
+from engine.models.model import Model
+from engine.study import Factor, ModelSettings
 from tests.models.simulated import CUBIC, LINEAR, QUADRATIC, training
 
 A, B, C = Axis("a", False, low=1, high=5), Axis("b", False, low=0, high=10), Axis("c", False, low=0, high=1)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sklearn.linear_model import LogisticRegression
 
-from svemlab.engine.models.svem import fit_members
+from engine.models.svem import fit_members
 from tests.models.simulated import QUADRATIC, awkward, frw, linear_predictor, prepared, surface, training
 
 

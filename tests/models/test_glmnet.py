@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from svemlab.engine.models.linear import standardised
-from svemlab.engine.models.svem import fit_members
+from engine.models.linear import standardised
+from engine.models.svem import fit_members
 from tests.models.simulated import LINEAR, linear_predictor, prepared, training
 
 GOLDEN = json.loads((Path(__file__).parent / "golden" / "members.json").read_text())

@@ -9,14 +9,14 @@ from scipy.special import expit
 from sklearn.gaussian_process import GaussianProcessClassifier, GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
-from svemlab.engine.models import gp
-from svemlab.engine.models.coding import UNSEEN, Axis
-from svemlab.engine.models.covariance import CONSTANT, Covariance, Layout, Pairs
-from svemlab.engine.models.evidence import Evidence, solve_binomial, solve_gaussian
-from svemlab.engine.models.gp import fit_gp, signal_odds
-from svemlab.engine.models.learner import Training
-from svemlab.engine.models.model import Model
-from svemlab.engine.study import ModelSettings
+from engine.models import gp
+from engine.models.coding import UNSEEN, Axis
+from engine.models.covariance import CONSTANT, Covariance, Layout, Pairs
+from engine.models.evidence import Evidence, solve_binomial, solve_gaussian
+from engine.models.gp import fit_gp, signal_odds
+from engine.models.learner import Training
+from engine.models.model import Model
+from engine.study import ModelSettings
 
 GP = ModelSettings(kind="gp")
 NUMBERS = tuple(Axis(name, block=False, low=-1, high=1) for name in "abc")

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 from scipy.stats import t
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.models import svem
-from svemlab.engine.models.coding import Axis
-from svemlab.engine.models.kernels.state import Members
-from svemlab.engine.models.model import Model, training_for
-from svemlab.engine.seeds import stream
-from svemlab.engine.study import Response, Spec
-from svemlab.engine.work import Cancelled, Monitor, monitored
+from engine.errors import InputError
+from engine.models import svem
+from engine.models.coding import Axis
+from engine.models.kernels.state import Members
+from engine.models.model import Model, training_for
+from engine.seeds import stream
+from engine.study import Response, Spec
+from engine.work import Cancelled, Monitor, monitored
 from tests.models.simulated import CUBIC, DESIGNS, LINEAR, QUADRATIC, awkward, prepared, surface, training, truth
 
 KINDS = pytest.mark.parametrize("kind", ["svem", "forward", "cv"])

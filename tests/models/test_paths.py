@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from svemlab.engine.models.cv import fit_path
-from svemlab.engine.models.svem import fit_members
+from engine.models.cv import fit_path
+from engine.models.svem import fit_members
 from tests.models.simulated import CUBIC, DESIGNS, QUADRATIC, awkward, frw, linear_predictor, prepared, weighted_sd
 
 FAMILIES = pytest.mark.parametrize("binomial", [False, True], ids=["gaussian", "binomial"])

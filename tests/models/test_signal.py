@@ -7,12 +7,12 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import norm
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.models import shash, signal
-from svemlab.engine.models.kernels.moments import member_moments
-from svemlab.engine.models.signal import Signal, distances, signal_settings, whole_model_test
-from svemlab.engine.study import ModelSettings, SignalSettings
-from svemlab.engine.work import Monitor, monitored
+from engine.errors import InputError
+from engine.models import shash, signal
+from engine.models.kernels.moments import member_moments
+from engine.models.signal import Signal, distances, signal_settings, whole_model_test
+from engine.study import ModelSettings, SignalSettings
+from engine.work import Monitor, monitored
 from tests.models.simulated import CUBIC, LINEAR, QUADRATIC, surface, training, truth
 
 BUDGET = SignalSettings(permutations=60, refits=3, points=100)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import r2_score, roc_auc_score
 
-from svemlab.engine.models.validation import Validation, cross_validate, log_would_help
+from engine.models.validation import Validation, cross_validate, log_would_help
 from tests.models.simulated import CUBIC, LINEAR, QUADRATIC, surface, training
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.space import Region
-from svemlab.engine.study import Dataset, Study, dump_study, edits, parse_study, rounds
-from svemlab.samples import SAMPLES, simulate_lab
+from engine.errors import InputError
+from engine.space import Region
+from engine.study import Dataset, Study, dump_study, edits, parse_study, rounds
+from sample_data import SAMPLES, simulate_lab
 
 every_sample = pytest.mark.parametrize("sample", SAMPLES.values(), ids=SAMPLES)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.search.medoids import gower_columns, medoids
-from svemlab.engine.study import Factor
+from engine.search.medoids import gower_columns, medoids
+from engine.study import Factor
 
 CASES = json.loads((Path(__file__).parent / "golden/pam.json").read_text())
 FACTORS = [*(Factor(name=name, kind="continuous") for name in "abc"), Factor(name="kind", kind="categorical")]

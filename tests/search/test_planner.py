@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.errors import InputError
+from engine.recommend import _belief, best_recipe, recommend, score_planned
+from engine.search.batch import Batch
+from engine.search.desirability import Goal, geometric_score
+from engine.search.worth import aims_of, worth
+from engine.study import Response, Run, Study, dump_study
+from engine.study.rounds import open_round
+from engine.work import Cancelled, Monitor, monitored
+from engine.workflow import Workflow
+from sample_data import SAMPLES
 from svemlab.cli import main
-from svemlab.engine.errors import InputError
-from svemlab.engine.recommend import _belief, best_recipe, recommend, score_planned
-from svemlab.engine.search.batch import Batch
-from svemlab.engine.search.desirability import Goal, geometric_score
-from svemlab.engine.search.worth import aims_of, worth
-from svemlab.engine.study import Response, Run, Study, dump_study
-from svemlab.engine.study.rounds import open_round
-from svemlab.engine.work import Cancelled, Monitor, monitored
-from svemlab.engine.workflow import Workflow
-from svemlab.samples import SAMPLES
 
 LIGHT = {"model": {"members": 20}, "search": {"candidates": 500}}
 SQUARE = [{"name": name, "kind": "continuous", "low": 0, "high": 1, "step": 0.01} for name in "ab"]

@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.search.desirability import Goal, ranking, usual_range
-from svemlab.engine.search.scoring import Ranges, pareto_front, score
-from svemlab.engine.search.stability import Check, Stability
-from svemlab.engine.study import Response
+from engine.search.desirability import Goal, ranking, usual_range
+from engine.search.scoring import Ranges, pareto_front, score
+from engine.search.stability import Check, Stability
+from engine.study import Response
 
 
 def goal(usual=(0.0, 100.0), **fields):

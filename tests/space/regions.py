@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from svemlab.engine.space import Region
-from svemlab.engine.study import Dataset, Study
+from engine.space import Region
+from engine.study import Dataset, Study
 
 
 def number(name, low, high, **more):

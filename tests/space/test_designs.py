@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist, pdist
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.space import REASON, design, suggest_runs
-from svemlab.engine.study import DesignSettings
+from engine.errors import InputError
+from engine.space import REASON, design, suggest_runs
+from engine.study import DesignSettings
 from tests.space.regions import CREAM, blend, choice, cream, number, region_of
 
 

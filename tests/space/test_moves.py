@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.space import moved, outline, plane_slice, ternary_slice, trace, travel
+from engine.errors import InputError
+from engine.space import moved, outline, plane_slice, ternary_slice, trace, travel
 from tests.space.regions import CREAM, blend, cream, number, region_of
 
 START = {"A": 0.4, "B": 0.3, "C": 0.2, "D": 0.1}

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.space.quiet import stdout_diverted
+from engine.errors import InputError
+from engine.space.quiet import stdout_diverted
 from tests.space.test_random_regions import Case
 
 

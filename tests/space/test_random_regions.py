@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.space import design
-from svemlab.engine.study import DesignSettings
+from engine.errors import InputError
+from engine.space import design
+from engine.study import DesignSettings
 from tests.space.regions import choice, number, region_of
 
 NAMES = list("ABCDE")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
+from engine.errors import InputError
 from tests.space.regions import CREAM, blend, choice, cream, number, region_of
 
 AB = [number("A", 0, 10), number("B", 2, 10)]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.space import design, far_from_runs, run_warnings, suggest_step, suggest_steps, tied_columns
-from svemlab.engine.study import Dataset, DesignSettings
+from engine.errors import InputError
+from engine.space import design, far_from_runs, run_warnings, suggest_step, suggest_steps, tied_columns
+from engine.study import Dataset, DesignSettings
 from tests.space.regions import blend, choice, cream, number, region_of, study_of
 
 PARTS = [number(name, 0, 1) for name in "ABC"]

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.space.limits import limits_of
-from svemlab.engine.space.part import parts_of
-from svemlab.engine.space.walk import walk
+from engine.space.limits import limits_of
+from engine.space.part import parts_of
+from engine.space.walk import walk
 from tests.space.regions import blend, choice, cream, number, region_of
 
 

@@ -1,6 +1,6 @@
 """A small study in its second round, with every field in use."""
 
-from svemlab.engine.study import Study
+from engine.study import Study
 
 SETTINGS = ("Oil", "Water", "Wax", "Speed", "Emulsifier", "Operator")
 

@@ -1,7 +1,7 @@
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Dataset, Study, edits, outcome, runs_table, sorted_levels
+from engine.errors import InputError
+from engine.study import Dataset, Study, edits, outcome, runs_table, sorted_levels
 
 
 def dataset(factor, cells, response=None, results=None):

@@ -3,9 +3,9 @@ from typing import get_args
 
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Dataset, Factor, Response, Selection, Study, as_text, dump_study, edits, runs_table
-from svemlab.engine.study.rounds import round_as_block
+from engine.errors import InputError
+from engine.study import Dataset, Factor, Response, Selection, Study, as_text, dump_study, edits, runs_table
+from engine.study.rounds import round_as_block
 from tests.study.example import example
 
 COLUMNS = example().all_columns

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Study, as_text, dump_study, file, fold, listed, parse_study
+from engine.errors import InputError
+from engine.study import Study, as_text, dump_study, file, fold, listed, parse_study
 
 
 def factor(kind="continuous", name="A", **fields):

@@ -6,9 +6,9 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from svemlab.engine.study import Dataset, Study, dump_study, parse_study
-from svemlab.engine.study.store import Store
-from svemlab.engine.study.value import Value
+from engine.study import Dataset, Study, dump_study, parse_study
+from engine.study.store import Store
+from engine.study.value import Value
 
 ROOT = Path(__file__).parents[2]
 FILE = (ROOT / "tests/fixtures/study_format_1.json").read_bytes()
@@ -49,7 +49,7 @@ def test_the_manual_names_every_key():
     keys = {
         key
         for kind in Value.__subclasses__()
-        if kind.__module__.startswith("svemlab.engine.study")
+        if kind.__module__.startswith("engine.study")
         for key in kind.model_fields
     }
     assert keys - set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", MANUAL)))) == set()

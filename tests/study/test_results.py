@@ -2,10 +2,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Factor, Response, Run, Study, edits, rounds
-from svemlab.engine.tables import bench_sheet, read_table, to_csv
-from svemlab.engine.tables.results import Change, preview_results
+from engine.errors import InputError
+from engine.study import Factor, Response, Run, Study, edits, rounds
+from engine.tables import bench_sheet, read_table, to_csv
+from engine.tables.results import Change, preview_results
 from tests.study.example import example
 
 HEADER = "Oil,Water,Wax,Speed,Emulsifier,Viscosity"

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Dataset, Factor, Forecast, Response, Study, edits, rounds
+from engine.errors import InputError
+from engine.study import Dataset, Factor, Forecast, Response, Study, edits, rounds
 from tests.study.example import settings
 
 BLANK = Study(factors=(Factor(name="x", kind="continuous", low=0, high=1),), responses=(Response(name="y"),))

@@ -8,9 +8,9 @@ from datetime import UTC
 import pytest
 
 from benchmarks import kill_writes
-from svemlab.engine.study import Run, Study
-from svemlab.engine.study.database import FILE_NAME
-from svemlab.engine.study.store import Conflict, NotFound, Saved, Store, StoreError, home
+from engine.study import Run, Study
+from engine.study.database import FILE_NAME
+from engine.study.store import Conflict, NotFound, Saved, Store, StoreError, home
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from benchmarks.kill_writes import version
-from svemlab.engine.study import Study, database
-from svemlab.engine.study.database import FILE_NAME
-from svemlab.engine.study.store import Store, StoreError
+from engine.study import Study, database
+from engine.study.database import FILE_NAME
+from engine.study.store import Store, StoreError
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions and limits")
 NOBODY = 65534

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import pytest
 import xlsxwriter
 
-from svemlab.engine.tables import AmbiguousFile, ReadOptions, read_table
+from engine.tables import AmbiguousFile, ReadOptions, read_table
 
 HEADER = ["Run", "Resin", "Filler", "Primer", "Film (µm)", "Gloss"]
 ROWS = [

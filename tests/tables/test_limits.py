@@ -5,8 +5,8 @@ import tracemalloc
 
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.tables import AmbiguousFile, guess_study, read_table, to_csv
+from engine.errors import InputError
+from engine.tables import AmbiguousFile, guess_study, read_table, to_csv
 from tests.tables.helpers import HEADER, ROWS, cells, lines, read, said, unzipped, with_sheet_xml, workbook, zipped
 from tests.tables.test_workbooks import FIXTURES
 

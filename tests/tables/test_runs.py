@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Dataset, Mixture, Study
-from svemlab.engine.tables import guess_study, match_columns, to_csv, with_runs
+from engine.errors import InputError
+from engine.study import Dataset, Mixture, Study
+from engine.tables import guess_study, match_columns, to_csv, with_runs
 from tests.tables.helpers import read, said
 
 STUDY = Study.build(

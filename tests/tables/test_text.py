@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from svemlab.engine.errors import InputError
+from engine.errors import InputError
 from tests.tables.helpers import HEADER, ROWS, answers, asked, cells, lines, places, read, said
 
 CLEAN = "\n".join(lines()) + "\n"

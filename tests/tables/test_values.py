@@ -2,7 +2,7 @@
 
 import pytest
 
-from svemlab.engine.tables import parse_cell
+from engine.tables import parse_cell
 from tests.tables.helpers import answers, asked, places, read, said
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from svemlab.engine.errors import InputError
+from engine.errors import InputError
 from tests.tables.helpers import HEADER, ROWS, answers, cells, places, read, said, with_sheet_xml, workbook
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -10,10 +10,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from engine.errors import InputError
+from engine.study import Study
+from engine.tables import bench_sheet, guess_study, is_sheet_column, to_csv, to_workbook, with_runs
 from svemlab import __version__
-from svemlab.engine.errors import InputError
-from svemlab.engine.study import Study
-from svemlab.engine.tables import bench_sheet, guess_study, is_sheet_column, to_csv, to_workbook, with_runs
 from tests.tables.helpers import cells, read, unzipped
 
 STYLES = ["plain", "excel", "excel_comma"]

@@ -1,0 +1,25 @@
+"""The public Python interface. Everything else in the package is internal and may change.
+
+The package is `engine` to the app and `svemlab.engine` to everyone else, so its own imports are all relative.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, SvemLabError
+
+if TYPE_CHECKING:
+    from .api import design, load_study, plan, predict, run
+
+__all__ = ["InputError", "SvemLabError", "design", "load_study", "plan", "predict", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    """The functions load on first use, so that importing one part of the engine does not import it all."""
+    if name in __all__:
+        return getattr(import_module(".api", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,126 @@
+"""How well a covariance explains the results, and the scales under which it explains them best.
+
+The formulas are those of Rasmussen and Williams: exact for measurements, Laplace's approximation for pass/fail.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cho_solve, cholesky
+from scipy.linalg.lapack import dtrtri
+from scipy.optimize import minimize
+from scipy.special import expit
+
+from .covariance import AMPLITUDES, Layout, Pairs
+
+NOISE = (0.1, 1.3)  # median and log SD of its variance, for a response of variance 1
+LOGIT_VARIANCE = 4.0  # the amplitudes of a pass/fail response are this much larger
+JITTER = 1e-10  # of the largest variance; keeps noise-free replicates from making the covariance singular
+WIDEST = 7.0  # prior SDs that a scale may move
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """With k the covariance of a point with the runs, its mean is k·weights and its variance falls by |whitener·k|²."""
+
+    weights: np.ndarray
+    whitener: np.ndarray
+    log_likelihood: float
+
+
+def solve_gaussian(covariance: np.ndarray, y: np.ndarray, noise: float) -> Solution:
+    scatter = (noise + JITTER * covariance.max()) * np.eye(len(y))
+    factor = cholesky(covariance + scatter, lower=True, check_finite=False)
+    whitener = dtrtri(factor, lower=True)[0]
+    white = whitener @ y
+    return Solution(whitener.T @ white, whitener, float(-white @ white / 2 - np.log(factor.diagonal()).sum()))
+
+
+def solve_binomial(covariance: np.ndarray, y: np.ndarray) -> Solution:
+    """Newton's method for the most likely logits. A step that overshoots is halved."""
+
+    def height(weights: np.ndarray) -> float:
+        logits = covariance @ weights
+        return float(y @ logits - np.logaddexp(0, logits).sum() - weights @ logits / 2)
+
+    weights = np.zeros(len(y))
+    for _ in range(100):
+        logits = covariance @ weights
+        chances = expit(logits)
+        root = np.sqrt(chances * (1 - chances))
+        factor = cholesky(np.eye(len(y)) + root[:, None] * covariance * root, lower=True, check_finite=False)
+        pull = root**2 * logits + y - chances
+        step = pull - root * cho_solve((factor, True), root * (covariance @ pull), check_finite=False) - weights
+        if np.abs(covariance @ step).max() < 1e-7:
+            break
+        floor = height(weights) - 1e-9
+        while height(weights + step) < floor:
+            step /= 2
+        weights = weights + step
+    return Solution(weights, dtrtri(factor, lower=True)[0] * root, height(weights) - np.log(factor.diagonal()).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Tuned:
+    scales: np.ndarray  # in the order of `Layout.prior`
+    noise: float
+    learned: float  # how many of the scales the runs, not the priors, decided
+    log_evidence: float  # up to a constant that depends on the number of runs alone
+
+
+class Evidence:
+    """The log posterior of the scales. A position counts, for each scale, prior SDs from its median."""
+
+    def __init__(self, layout: Layout, points: np.ndarray, y: np.ndarray, binomial: bool) -> None:
+        self._pairs, self._y, self._binomial = Pairs(layout, layout.features(points)), y, binomial
+        self._medians, self._widths = np.vstack([layout.prior(), NOISE]).T
+        if binomial:
+            self._medians[np.append(layout.blocked, [True] * (len(AMPLITUDES) + 1))] *= LOGIT_VARIANCE
+
+    @property
+    def size(self) -> int:
+        return len(self._medians)
+
+    def loss(self, position: np.ndarray) -> tuple[float, np.ndarray]:
+        """The negative log posterior, and its gradient."""
+        covariance, derivatives, solution = self._at(position)
+        weights, inverse = solution.weights, solution.whitener.T @ solution.whitener
+        pull = np.outer(weights, weights) - inverse
+        if self._binomial:  # the most likely logits move with the scales, and the curvature with them
+            chances = expit(covariance @ weights)
+            variances = covariance.diagonal() - ((solution.whitener @ covariance) ** 2).sum(axis=0)
+            skew = variances * chances * (1 - chances) * (2 * chances - 1)
+            pull += np.outer(skew - inverse @ (covariance @ skew), weights)
+        gradient = derivatives.reshape(self.size, -1) @ pull.ravel() / 2
+        return float(position @ position / 2 - solution.log_likelihood), position - self._widths * gradient
+
+    def tuned(self) -> Tuned:
+        """The better of two climbs: from the priors' medians, and from a rougher surface with less noise."""
+        rough = np.append(np.full(self.size - 1, 0.5), -1.0)
+        bounds, options = [(-WIDEST, WIDEST)] * self.size, {"maxiter": 60, "ftol": 1e-6, "gtol": 1e-2}
+        climbs = [
+            minimize(self.loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+            for start in (np.zeros(self.size), rough)
+        ]
+        best = min(climbs, key=lambda climb: round(climb.fun, 2))
+        information, scales = self._information(best.x), self._scales(best.x)
+        learned, log_evidence = (information / (1 + information)).sum(), -best.fun - np.log1p(information).sum() / 2
+        return Tuned(scales[:-1], float(scales[-1]), float(learned), float(log_evidence))
+
+    def _scales(self, position: np.ndarray) -> np.ndarray:
+        return self._medians * np.exp(self._widths * position)
+
+    def _at(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray, Solution]:
+        scales = self._scales(position)
+        covariance, derivatives = self._pairs.covariance(scales[:-1])
+        noise = 0.0 if self._binomial else scales[-1]
+        derivatives = np.concatenate([derivatives, noise * np.eye(len(self._y))[None]])
+        if self._binomial:
+            return covariance, derivatives, solve_binomial(covariance, self._y)
+        return covariance, derivatives, solve_gaussian(covariance, self._y, noise)
+
+    def _information(self, position: np.ndarray) -> np.ndarray:
+        """The eigenvalues of Fisher's information about the position; the prior's are all 1."""
+        _, derivatives, solution = self._at(position)
+        white = (solution.whitener @ derivatives @ solution.whitener.T).reshape(self.size, -1) * self._widths[:, None]
+        return np.maximum(np.linalg.eigvalsh(white @ white.T / 2), 0)

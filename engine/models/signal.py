@@ -1,0 +1,130 @@
+"""The whole-model test: does the fitted surface stand out from fits to shuffled results?"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..seeds import stream
+from ..study import ModelSettings, SignalSettings
+from ..work import batches, spread
+from .expansion import count_columns
+from .kernels.moments import ensemble_moments
+from .kernels.state import Members, Work
+from .learner import Training
+from .linear import Columns, standardised
+from .shash import upper_tail
+
+MEMBERS = 100
+SMALLEST_P = 1e-16
+MOST_VALUES = 40_000_000  # evaluation points times columns
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    p_value: float
+    original: np.ndarray  # a distance for each refit
+    permuted: np.ndarray  # a distance for each permutation
+    note: str = ""
+
+    @property
+    def multiplier(self) -> float:
+        return max(float(-np.log10(self.p_value)), 0.001)
+
+
+def signal_settings(settings: ModelSettings) -> ModelSettings:
+    """The study's expansion, with the members that the test always uses."""
+    expansion = settings.model_dump(include={"factorial_order", "polynomial_order", "partial_cubic", "coding"})
+    return ModelSettings(**expansion, members=MEMBERS, alphas=(1.0,), objective="wAIC", relaxed=False)
+
+
+def whole_model_test(
+    training: Training, settings: ModelSettings, budget: SignalSettings, points: np.ndarray, seed: int
+) -> Signal:
+    """`points` are the evaluation points, with blocks at their reference."""
+    settings = signal_settings(settings)
+    _check_points(count_columns(training.axes, settings), len(points))
+    cells, adjusted = _block_cells(training), _without_numeric_blocks(training)
+    surfaces = _surfaces(adjusted, settings, budget, points, cells, seed)
+    original, permuted = distances(surfaces[: budget.refits], surfaces[budget.refits :], budget.variance)
+    if np.bincount(cells).max() == 1:
+        return Signal(1.0, original, permuted, "No two runs share a block, so nothing can be shuffled or tested.")
+    if max(np.ptp(adjusted.y[cells == cell]) for cell in np.unique(cells)) <= 1e-9 * np.ptp(training.y):
+        return Signal(1.0, original, permuted, "The blocks explain every result, so nothing is left to test.")
+    tails, note = upper_tail(permuted, original), ""
+    if tails is None:
+        tails = (1 + (permuted >= original[:, None]).sum(axis=1)) / (1 + len(permuted))
+        note = "The tail curve could not be fitted, so p is the plain share of shuffles that did as well."
+    return Signal(max(float(np.median(tails)), SMALLEST_P), original, permuted, note)
+
+
+def distances(original: np.ndarray, permuted: np.ndarray, variance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Mahalanobis distances in the leading principal components of the permuted surfaces."""
+    centre, sd = permuted.mean(axis=0), permuted.std(axis=0, ddof=1)
+    varies = sd > 1e-12
+    if not varies.any():
+        return np.zeros(len(original)), np.zeros(len(permuted))
+    original, permuted = (((rows - centre)[:, varies] / sd[varies]) for rows in (original, permuted))
+    squares, vectors = np.linalg.eigh(permuted @ permuted.T)
+    squares, vectors = squares[::-1], vectors[:, ::-1]
+    count = np.searchsorted(np.cumsum(squares), (variance - 1e-9) * squares.sum()) + 1
+    whiten = permuted.T @ (vectors[:, :count] / squares[:count]) * np.sqrt(len(permuted) - 1)
+    return np.linalg.norm(original @ whiten, axis=1), np.linalg.norm(permuted @ whiten, axis=1)
+
+
+def _check_points(columns: int, points: int) -> None:
+    if columns * points > MOST_VALUES:
+        raise InputError(
+            f"The whole-model test at {points:,} points times {columns:,} columns is over the limit of "
+            f"{MOST_VALUES:,}. Lower test.points, or model.factorial_order."
+        )
+
+
+def _surfaces(
+    training: Training,
+    settings: ModelSettings,
+    budget: SignalSettings,
+    points: np.ndarray,
+    cells: np.ndarray,
+    seed: int,
+) -> np.ndarray:
+    """(refits + permutations, points): each ensemble's mean over its SD, for a response centred on 0."""
+    columns = Columns.of(training, settings)
+    columns = columns.only(np.flatnonzero(columns.problem(training, settings).first))
+    problem, at, y = columns.problem(training, settings), columns.at(points), standardised(training)[0]
+    by_cell = np.argsort(cells, kind="stable")
+    indices = range(budget.refits + budget.permutations)
+
+    def surfaces(rows: slice) -> np.ndarray:
+        count = len(indices[rows])
+        ys, uniforms, sums = (
+            np.tile(y, (count, 1)),
+            np.empty((count, MEMBERS, len(y))),
+            np.empty((count, 3, len(points))),
+        )
+        for index, shuffled, draws in zip(indices[rows], ys, uniforms, strict=True):
+            rng = stream(seed, "signal", index)
+            if index >= budget.refits:
+                shuffled[by_cell] = y[np.lexsort((rng.random(len(y)), cells))]
+            rng.random(out=draws)
+        ensemble_moments(problem, ys, uniforms, at, Work.sized(problem), Members.empty(MEMBERS, len(at)), sums)
+        mean = sums[:, 0] / MEMBERS
+        return mean / np.sqrt(np.maximum((sums[:, 1] - MEMBERS * mean**2) / (MEMBERS - 1), 1e-12))
+
+    return np.concatenate(spread(surfaces, batches(len(indices), min(4, 20_000 // max(problem.x.size, 1)))))
+
+
+def _block_cells(training: Training) -> np.ndarray:
+    """Runs share a cell when they share the level of every categorical block."""
+    blocks = [i for i, axis in enumerate(training.axes) if axis.block and axis.levels]
+    return np.unique(training.points[:, blocks], axis=0, return_inverse=True)[1].ravel()
+
+
+def _without_numeric_blocks(training: Training) -> Training:
+    numeric = [i for i, axis in enumerate(training.axes) if axis.block and not axis.levels]
+    if not numeric:
+        return training
+    covariates = np.column_stack([training.axes[i].centred(training.points[:, i]) for i in numeric])
+    cells = _block_cells(training)
+    slopes = np.linalg.lstsq(np.column_stack([covariates, np.eye(cells.max() + 1)[cells]]), training.y)[0]
+    return replace(training, y=training.y - covariates @ slopes[: len(numeric)])

@@ -1,0 +1,91 @@
+"""Honest fit quality: each run predicted by a model that never saw it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..seeds import stream
+from ..study import ModelSettings
+from ..work import steps
+from .learner import Training
+from .model import Model
+
+FOLDS = 10
+FOLD_MEMBERS = 50
+SUSPECT_Z = 4.0
+CLEARLY_BETTER = 4.0  # in held-out log-likelihood
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """On the model's scale, a value for each run used."""
+
+    actual: np.ndarray
+    held_out: np.ndarray
+
+    @property
+    def rmse(self) -> float:
+        return float(np.sqrt(np.mean((self.actual - self.held_out) ** 2)))
+
+    @property
+    def r2(self) -> float:
+        """For a pass/fail response this is the Brier skill."""
+        return float(1 - self.rmse**2 / self.actual.var())
+
+    def suspects(self) -> np.ndarray:
+        """Runs missed by far more than the others are. The worst few, which could hide each other, set no scale."""
+        misses = np.abs(self.actual - self.held_out)
+        others = np.sort(misses)[: -max(len(misses) // 12, 1)]
+        usual = max(np.sqrt(np.mean(others**2)), 0.05 * self.actual.std())
+        return np.flatnonzero(misses > SUSPECT_Z * usual)
+
+    def share_within(self, margin: float) -> float:
+        return float(np.mean(np.abs(self.actual - self.held_out) <= margin))
+
+    def roc(self) -> tuple[np.ndarray, np.ndarray]:
+        """False and true positive rates, as the threshold falls."""
+        called = self.held_out >= np.append(np.inf, np.unique(self.held_out)[::-1])[:, None]
+        return called[:, self.actual == 0].mean(axis=1), called[:, self.actual == 1].mean(axis=1)
+
+    @property
+    def auc(self) -> float:
+        false, true = self.roc()
+        return float(np.trapezoid(true, false))
+
+    def calibration(self) -> np.ndarray:
+        """(groups, 3): mean predicted chance, share that passed and number of runs, in groups of like predictions."""
+        groups = np.array_split(np.argsort(self.held_out), int(np.clip(len(self.actual) // 6, 2, 8)))
+        return np.array([[self.held_out[rows].mean(), self.actual[rows].mean(), len(rows)] for rows in groups])
+
+
+def cross_validate(training: Training, settings: ModelSettings, seed: int) -> Validation:
+    lighter = settings.changed(members=min(settings.members, FOLD_MEMBERS))
+    fold = _folds(training, stream(seed, "validation"))
+    held_out = np.empty(len(fold))
+    for number in steps(range(fold.max() + 1)):
+        held = fold == number
+        held_out[held] = Model.of(training.subset(~held), lighter, seed + number).mean(training.points[held])
+    return Validation(training.y, held_out)
+
+
+def log_would_help(training: Training, plain: Validation, settings: ModelSettings, seed: int) -> bool:
+    """Whether the held-out runs are clearly more likely under a model of log y."""
+    y = training.y
+    if training.binomial or y.min() <= 0 or y.max() < 3 * y.min():
+        return False
+    logged = cross_validate(replace(training, y=np.log(y)), settings, seed)
+    with np.errstate(divide="ignore"):
+        gain = len(y) * (np.log(plain.rmse) - np.log(logged.rmse) - np.log(y).mean())
+    return bool(gain > CLEARLY_BETTER)
+
+
+def _folds(training: Training, rng: np.random.Generator) -> np.ndarray:
+    """Replicates stay together, or each would give the other away; folds are balanced over the response."""
+    varied = [i for i, axis in enumerate(training.axes) if not axis.block]
+    recipe = np.unique(training.points[:, varied], axis=0, return_inverse=True)[1].ravel()
+    if recipe.max() < 3:
+        recipe = np.arange(len(recipe))
+    count = recipe.max() + 1
+    rank = np.argsort(np.lexsort((rng.random(count), np.bincount(recipe, training.y) / np.bincount(recipe))))
+    folds = min(FOLDS, count)
+    return np.concatenate([rng.permutation(folds) for _ in range(0, count, folds)])[rank][recipe]

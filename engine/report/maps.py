@@ -1,0 +1,120 @@
+"""Ternary and contour maps. What cannot be made is left blank."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..space import outline, plane_slice, ternary_slice
+from ..study import Recipe
+from ..workflow import Workflow
+from .plotting import BAND, BLUE, FAINT, GREY, ORANGE, Spec, axis, dots, figure, line, text
+from .words import column_labels, digits, setting
+
+SIDE = 91
+_CORNERS = np.array([[0.5, 3**0.5 / 2], [0, 0], [1, 0]])  # of the first, second and third component
+_RUN_MARK = {"size": 8, "line": {"color": "#1F2933", "width": 1.5}}
+
+
+def contour_map(flow: Workflow, recipe: Recipe, x: str, y: str, column: str) -> go.Figure:
+    grid, runs = plane_slice(flow.region, recipe, x, y, SIDE), flow.dataset.measured
+    surface = _surface(flow, column, grid[x][:SIDE], grid[y][::SIDE], _values(flow, grid, column).reshape(SIDE, SIDE))
+    across, up = (axis(it.label, log=it.scale == "log", showgrid=False) for it in map(flow.study.factor, (x, y)))
+    marks = [dots(runs[x], runs[y], "Past runs", "white", flow.run_ids(runs), **_RUN_MARK), _star(recipe[x], recipe[y])]
+    return figure([surface, *marks], height=500, xaxis=across, yaxis=up)
+
+
+def ternary_map(flow: Workflow, recipe: Recipe, names: Sequence[str], column: str) -> go.Figure:
+    """Past runs are placed by their proportions of the three components."""
+    corners = ternary_slice(flow.region, recipe, names, 2)[list(names)].to_numpy()
+    floor, total = corners.min(axis=0), corners[0].sum()
+    xs, ys = np.linspace(0, 1, SIDE), np.linspace(0, _CORNERS[0, 1], SIDE)
+    x, y = (it.ravel() for it in np.meshgrid(xs, ys))
+    shares = np.linalg.solve(np.vstack([_CORNERS.T, np.ones(3)]), np.array([x, y, np.ones_like(x)])).T
+    amounts = floor + shares * (total - floor.sum())
+    grid = pd.DataFrame(recipe | dict(zip(names, amounts.T, strict=True)))
+    surface = _surface(flow, column, xs, ys, _values(flow, grid, column).reshape(SIDE, SIDE))
+    surface["hovertemplate"] = "%{z:.3g}<extra></extra>"
+    here = _star(*_placed(np.array([[recipe[name] for name in names]], dtype=float), floor, total)[0])
+    return _triangle([surface, _run_marks(flow, flow.dataset.measured, names, floor, total), here], names, floor, total)
+
+
+def region_view(flow: Workflow, names: Sequence[str]) -> go.Figure:
+    """The region in the proportions of three components, in percent, with the runs on it."""
+    shape, runs = 100 * outline(flow.region, names).to_numpy(), pd.concat([flow.dataset.measured, flow.dataset.pending])
+    seen = np.vstack([shape, _rescaled(runs[list(names)].to_numpy(), 100)])
+    floor = np.floor(np.nanmin(seen, axis=0)) if len(seen) else np.zeros(3)
+    x, y = _placed(np.vstack([shape, shape[:1]]), floor, 100).T
+    area = line(x, y, "Can be made", BLUE) | {"fill": "toself", "fillcolor": BAND}
+    return _triangle([area, _run_marks(flow, runs, names, floor, 100)], names, floor, 100, "%")
+
+
+def _values(flow: Workflow, grid: pd.DataFrame, column: str) -> np.ndarray:
+    values, feasible = np.full(len(grid), np.nan), flow.region.contains(grid, steps=False)
+    if feasible.any():
+        values[feasible] = flow.score(grid[feasible]).columns[column]
+    return values
+
+
+def _surface(flow: Workflow, column: str, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> Spec:
+    return {
+        "type": "contour",
+        "x": np.asarray(x).tolist(),
+        "y": np.asarray(y).tolist(),
+        "z": z.tolist(),
+        "colorscale": [[0, "#440154"], [0.25, "#3B528B"], [0.5, "#21918C"], [0.75, "#5EC962"], [1, "#FDE725"]],
+        "connectgaps": False,
+        "hoverongaps": False,
+        "line": {"width": 0.4, "color": "rgba(255,255,255,0.6)"},
+        "colorbar": {"title": {"text": text(column_labels(flow.study)[column], 50), "side": "right"}, "thickness": 14},
+        "hovertemplate": "%{z:.3g} at %{x:.4g}, %{y:.4g}<extra></extra>",
+    }
+
+
+def _star(x: float | str, y: float | str) -> Spec:
+    star = dots([x], [y], "This recipe", ORANGE, symbol="star", size=18, line=_RUN_MARK["line"])
+    return star | {"hovertemplate": "This recipe<extra></extra>"}
+
+
+def _rescaled(amounts: np.ndarray, total: float) -> np.ndarray:
+    sums = amounts.sum(axis=1, keepdims=True)
+    return total * amounts / np.where(sums > 0, sums, np.nan)
+
+
+def _placed(amounts: np.ndarray, floor: np.ndarray, total: float) -> np.ndarray:
+    return (_rescaled(amounts, total) - floor) / (total - floor.sum() or 1) @ _CORNERS
+
+
+def _run_marks(flow: Workflow, runs: pd.DataFrame, names: Sequence[str], floor: np.ndarray, total: float) -> Spec:
+    runs = runs[(_rescaled(runs[list(names)].to_numpy(), total) >= floor - 0.02 * (total - floor.sum())).all(axis=1)]
+    amounts = runs[list(names)].to_numpy()
+    labels = [f"{id_}: {' / '.join(map(setting, row))}" for id_, row in zip(flow.run_ids(runs), amounts, strict=True)]
+    x, y = _placed(amounts, floor, total).T
+    return dots(x, y, "Runs", "white", labels, **_RUN_MARK) | {"hovertemplate": "%{text}<extra></extra>"}
+
+
+def _path(points: np.ndarray, colour: str, width: float) -> Spec:
+    return line(points[:, 0], points[:, 1], colour=colour, width=width)
+
+
+def _triangle(traces: list[Spec], names: Sequence[str], floor: np.ndarray, total: float, unit: str = "") -> go.Figure:
+    """Each side carries the scale of the component at whose corner it ends."""
+    span, notes, frame = total - floor.sum(), [], [_path(_CORNERS[[0, 1, 2, 0]], GREY, 1.5)]
+    for i, (name, shift) in enumerate(zip(names, [(1, 0.3), (-1, 0.3), (0, -1)], strict=True)):
+        corner, start, other = _CORNERS[i], _CORNERS[i - 1], _CORNERS[i - 2]
+        title = {"text": f"<b>{text(name, 22)}</b>", "yanchor": "top" if i else "bottom", "yshift": -20 if i else 6}
+        notes.append({"x": corner[0], "y": corner[1], **title})
+        for share in (0.2, 0.4, 0.6, 0.8):
+            tick, across = start + share * (corner - start), other + share * (corner - other)
+            frame.append(_path(np.array([tick, across]), FAINT, 1))
+            label = {"text": digits(floor[i] + share * span, span) + unit, "font": {"size": 11}}
+            notes.append({"x": tick[0], "y": tick[1], "xshift": 22 * shift[0], "yshift": 11 * shift[1], **label})
+    hidden = {"visible": False, "fixedrange": True}
+    return figure(
+        [traces[0], *frame, *traces[1:]],
+        height=520,
+        xaxis={"range": [-0.16, 1.16], **hidden},
+        yaxis={"range": [-0.14, 0.97], "scaleanchor": "x", **hidden},
+        annotations=[note | {"showarrow": False} for note in notes],
+    )

@@ -1,0 +1,138 @@
+"""Tables and figures of a whole study, drawn from its workflow."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..search.desirability import Goal, geometric_score, goal_weights
+from ..search.scoring import Scored, pareto_front
+from ..study import Response, Study, listed
+from ..study.rounds import best_by_round, replicate_agreement
+from ..workflow import Workflow
+from .markup import WHY
+from .search_figures import Points, among_the_pool, best_so_far
+from .words import chance, column_labels, digits, predicted_label, recipe_table, setting
+
+
+def picks_table(
+    flow: Workflow, scored: Scored, reasons: Sequence[str], labels: Sequence[str] = (), more: Sequence[str] = ()
+) -> pd.DataFrame:
+    far = flow.extrapolates(scored.recipes)
+    why = [reason + " Extrapolation: far from every run." * bool(it) for reason, it in zip(reasons, far, strict=True)]
+    number = pd.DataFrame({"": labels or range(1, len(why) + 1)})
+    return pd.concat([number, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
+
+
+def below_zero(flow: Workflow, scored: Scored) -> str:
+    """A caution if a result that has always been positive is predicted negative; otherwise nothing."""
+    names = [name for name, mean in scored.means.items() if mean.min() < 0 < flow.dataset.measured[name].min()]
+    return (
+        f"Predictions of {listed(names)} fall below zero here, though every measured value is positive. "
+        "The model is stretched; a log scale (Fit page, expert settings) prevents this."
+    ) * bool(names)
+
+
+def replicate_table(study: Study) -> pd.DataFrame:
+    rows = []
+    for it in replicate_agreement(study).itertuples():
+        share = it.pooled_sd / (it.overall_sd or 1)
+        verdict = "Repeats agree well" if share < 1 / 3 else "Noticeable noise" if share < 0.7 else "Mostly noise"
+        verdict = verdict if it.runs - it.groups >= 3 else "Too few repeats to judge"
+        rows.append(
+            (study.response(it.response).label, it.groups, digits(it.pooled_sd), digits(it.overall_sd), verdict)
+        )
+    return pd.DataFrame(
+        rows, columns=["Result", "Recipes repeated", "SD among repeats", "SD among all runs", "Verdict"]
+    )
+
+
+def forecast_table(study: Study, checks: pd.DataFrame) -> pd.DataFrame:
+    """Each result of `forecast_checks` over what was predicted for it, a row for each run."""
+    rows: dict[str, dict[str, str]] = {}
+    for it in checks.itertuples():
+        response = study.response(it.response)
+        if response.binomial:
+            cell = f"{'pass' if it.measured else 'fail'}\npredicted: {chance(it.predicted)} to pass"
+        else:
+            mean, low, high = (digits(value, it.upper - it.lower) for value in (it.predicted, it.lower, it.upper))
+            side = " (above the range)" if it.measured > it.upper else " (below the range)" * (it.measured < it.lower)
+            cell = f"{setting(it.measured)}{side}\npredicted: {mean} ({low} to {high})"
+        run = it.run + "\nsimulated" * it.simulated
+        rows.setdefault(it.run, {study.id_column: run})[response.label] = cell
+    return pd.DataFrame(rows.values()).fillna("")
+
+
+def picks_among_the_pool(flow: Workflow, picks: Mapping[str, pd.DataFrame], x: str, y: str) -> go.Figure:
+    """`x` and `y` are computed columns or numeric factors. Past runs are placed by their predictions too."""
+
+    def points(scored: Scored, labels: list[str] | None = None) -> Points:
+        across, up = (scored.columns[it] if it in scored.columns else scored.recipes[it].to_numpy() for it in (x, y))
+        return Points(across, up, labels)
+
+    labels, runs = column_labels(flow.study), flow.dataset.measured
+    chosen = {
+        name: points(flow.score(recipes), [f"{name} {i + 1}" for i in range(len(recipes))])
+        for name, recipes in picks.items()
+    }
+    pool = points(flow.scored_pool(with_test=False))
+    return among_the_pool((labels[x], labels[y]), pool, points(flow.score(runs), flow.run_ids(runs)), chosen)
+
+
+def usual_axes(scored: Scored) -> list[str]:
+    """The columns worth plotting picks by, the two weightiest goals first."""
+    weights = goal_weights(scored.goals)
+    names = sorted(scored.predictions, key=lambda name: -weights.get(name, 0))
+    alone = ["uncertainty_measure"] * (len(names) == 1)  # a lone response against its own score is only a line
+    overall = dict.fromkeys([*alone, *(name for name in scored.overall if name != "wmt_score")])
+    return [*(f"{name}_pred" for name in names), *overall]
+
+
+def trade_off(flow: Workflow, x: str, y: str, here: Scored) -> go.Figure:
+    pool, runs = flow.scored_pool(with_test=False), flow.dataset.measured
+    goals = {goal.response.name: goal for goal in pool.goals}
+    front = pareto_front(np.column_stack([goals[name].ramp(pool.means[name]) for name in (x, y)]))
+    past = flow.score(runs).means
+    return among_the_pool(
+        (predicted_label(goals[x].response), predicted_label(goals[y].response)),
+        Points(pool.means[x], pool.means[y]),
+        Points(past[x], past[y], flow.run_ids(runs)),
+        {"This recipe": Points(here.means[x], here.means[y])},
+        Points(pool.means[x][front], pool.means[y][front]),
+    )
+
+
+def response_progress(flow: Workflow, response: Response) -> go.Figure | None:
+    best, runs = best_by_round(flow.study, response.name), flow.dataset.measured.dropna(subset=response.name)
+    if best.empty or runs.empty or response.binomial:
+        return None
+    return best_so_far(response.label, _by_round(flow, runs, runs[response.name]), best["round"], best["best"])
+
+
+def measured_scores(flow: Workflow) -> pd.Series:
+    """The score of each run's own results, for runs that have all the results with a goal.
+
+    Anchors that the user left out span the results, and a little more: noise would clip most runs at the pool's.
+    """
+    responses = [response for response in flow.study.responses if response.scored]
+    runs = flow.dataset.measured.dropna(subset=[response.name for response in responses])
+    if runs.empty or not responses:
+        return pd.Series(dtype=float)
+    low, high = (runs[[response.name for response in responses]].agg(end) for end in ("min", "max"))
+    low, high = low - (high - low) / 20, high + (high - low) / 20
+    goals = [Goal.of(response, (low[response.name], high[response.name])) for response in responses]
+    desirabilities = {it.response.name: it.desirability(runs[it.response.name].to_numpy()) for it in goals}
+    return pd.Series(geometric_score(desirabilities, goal_weights(goals)), runs.index)
+
+
+def score_progress(flow: Workflow) -> go.Figure | None:
+    if (scores := measured_scores(flow)).empty:
+        return None
+    runs = _by_round(flow, scores.to_frame(), scores)
+    best = scores.groupby(runs.x).max().cummax()
+    return best_so_far("Score of the measured results", runs, list(best.index), list(best))
+
+
+def _by_round(flow: Workflow, runs: pd.DataFrame, values: pd.Series) -> Points:
+    return Points(np.array([flow.study.runs[i].round for i in runs.index]), values.to_numpy(), flow.run_ids(runs))

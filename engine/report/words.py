@@ -1,0 +1,213 @@
+"""Numbers, names and verdicts as a bench scientist reads them. Everything here is plain text, not yet escaped."""
+
+from collections.abc import Sequence
+from math import floor, isfinite, log10
+
+import numpy as np
+import pandas as pd
+
+from ..models.signal import Signal
+from ..models.validation import Validation
+from ..search.scoring import Prediction, Scored
+from ..study import Cell, Response, Selection, Study, as_text, listed, with_unit
+
+MODEL_NAMES = {
+    "svem": "SVEM (elastic net)",
+    "forward": "SVEM (forward selection)",
+    "cv": "Cross-validated elastic net",
+    "gp": "Gaussian process",
+    "consensus": "Consensus of models",
+}
+_OVERALL = {
+    "score": "Score",
+    "wmt_score": "Score, weighted by signal",
+    "uncertainty_measure": "Uncertainty",
+    "p_joint_mean": "Chance all in spec",
+}
+_PARTS = {
+    "pred": "Predicted {}",
+    "sd": "Spread (SD) of {}",
+    "lwr": "Low end of the spread of {}",
+    "upr": "High end of the spread of {}",
+    "pi_lwr": "Lowest likely {}",
+    "pi_upr": "Highest likely {}",
+    "des": "Desirability of {}",
+    "p_in_spec_mean": "Chance {} in spec",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def digits(value: float, against: float | None = None) -> str:
+    """Three significant digits, or as many as tell apart values that are `against` apart."""
+    if not isfinite(value) or value == 0:
+        return "0" if value == 0 else "–"
+    size = floor(log10(abs(value)))
+    decimals = 2 - size if not against or not isfinite(against) else 1 - floor(log10(against))
+    if -5 < size < 7 or (against and decimals < 7 and size < 0):
+        return f"{round(value, max(decimals, 0)) + 0.0:.{min(max(decimals, 0), 10)}f}"
+    return f"{value:.{min(max(decimals + size, 1), 8)}e}"
+
+
+def chance(share: float) -> str:
+    return {"0%": "<1%", "100%": ">99%"}.get(rounded := f"{share:.0%}", rounded)
+
+
+def setting(value: Cell) -> str:
+    return value if isinstance(value, str) else "" if value is None or np.isnan(value) else f"{value + 0.0:.7g}"
+
+
+def column_labels(study: Study) -> dict[str, str]:
+    """Plain names for the factors and for the contract's computed columns."""
+    labels = {factor.name: factor.label for factor in study.factors}
+    for response in study.responses:
+        labels |= {f"{response.name}_{part}": text.format(response.name) for part, text in _PARTS.items()}
+        labels[f"{response.name}_pred"] = predicted_label(response)
+    return labels | _OVERALL
+
+
+def predicted_label(response: Response) -> str:
+    return f"Chance of {response.name}" if response.binomial else f"Predicted {response.label}"
+
+
+def expectation(response: Response, prediction: Prediction, row: int) -> tuple[str, str]:
+    """The prediction, and its range: for a new measurement or, if pass/fail, over the members."""
+    if response.binomial:
+        ends = dict.fromkeys(chance(prediction[part][row]) for part in ("lwr", "upr"))
+        return chance(prediction["pred"][row]), " to ".join(ends) * (len(ends) - 1)
+    mean, low, high = (float(prediction[part][row]) for part in ("pred", "pi_lwr", "pi_upr"))
+    width = 2 * (mean - low)
+    return digits(mean, width), f"{digits(low, width)} to {digits(high, width)}"
+
+
+def expectation_sentence(study: Study, scored: Scored) -> str:
+    """What the first recipe should give, to follow "should give"."""
+    parts = []
+    for name, prediction in scored.predictions.items():
+        response = study.response(name)
+        mean, interval = expectation(response, prediction, 0)
+        amount = with_unit(mean, response.unit)
+        article = "an" if mean.startswith(("8", "11%", "18%")) else "a"
+        parts.append(f"{article} {mean} chance of {name}" if response.binomial else f"{name} {amount} ({interval})")
+    score = f", for a score of {scored.overall['score'][0]:.2f}" if "score" in scored.overall else ""
+    return f"{listed(parts, 30)}{score}."
+
+
+def settings_table(study: Study, recipes: pd.DataFrame) -> pd.DataFrame:
+    """The round block is left out: new runs get the new round's level, whichever one they are predicted at."""
+    shown = [factor for factor in study.factors if factor.name != study.round_factor]
+    return pd.DataFrame({it.label: [setting(value) for value in recipes[it.name]] for it in shown})
+
+
+def recipe_table(
+    study: Study, scored: Scored, rows: np.ndarray | None = None, more: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Settings, predictions with their ranges, and scores, as text."""
+    picked = list(range(len(scored.recipes)) if rows is None else rows)
+    shown = {}
+    for name, prediction in scored.predictions.items():
+        response = study.response(name)
+        shown[predicted_label(response)] = ["{}\n{}".format(*expectation(response, prediction, i)) for i in picked]
+    for name in ("score", *more):
+        if name in scored.overall:
+            shown[_OVERALL[name]] = [f"{scored.overall[name][i]:.2f}" for i in picked]
+    if "p_joint_mean" in scored.overall:
+        shown["Chance all in spec"] = [chance(scored.overall["p_joint_mean"][i]) for i in picked]
+    return pd.concat([settings_table(study, scored.recipes.iloc[picked]), pd.DataFrame(shown)], axis=1)
+
+
+def goal_phrase(response: Response) -> str:
+    name = f"the chance of {response.name}" if response.binomial else response.name
+    if response.goal == "target":
+        return f"bring {name} to {with_unit(as_text(response.target), response.unit)}"
+    return f"{'raise' if response.goal == 'max' else 'lower'} {name}"
+
+
+def goal_sentence(study: Study) -> str:
+    ranked = sorted((it for it in study.responses if it.scored), key=lambda it: -it.weight)
+    if not ranked:
+        return "No goal has been set."
+    idle = listed(it.name for it in study.responses if not it.scored and not it.spec)
+    return f"The goal is to {listed(map(goal_phrase, ranked), 30)}." + f" There is no goal for {idle}." * bool(idle)
+
+
+def spec_phrase(response: Response) -> str:
+    if (spec := response.spec) is None:
+        return ""
+    if spec.lower is not None and spec.upper is not None:
+        return f"{as_text(spec.lower)} to {as_text(spec.upper)}"
+    return f"at most {as_text(spec.upper)}" if spec.lower is None else f"at least {as_text(spec.lower)}"
+
+
+def quality(validation: Validation) -> str:
+    return "well" if validation.r2 >= 0.7 else "roughly" if validation.r2 >= 0.3 else "poorly"
+
+
+def fit_summary(validations: dict[str, Validation]) -> str:
+    names = {
+        word: [name for name, found in validations.items() if quality(found) == word]
+        for word in ("well", "roughly", "poorly")
+    }
+    parts = [f"{listed(group, 30)} {word}" for word, group in names.items() if group]
+    joined = listed(parts) if len(parts) == len(validations) else "; ".join(parts)
+    return f"On runs it had not seen, the model predicts {joined}."
+
+
+def typical_miss(response: Response, validation: Validation) -> str:
+    if response.transform == "log":
+        return f"a factor of {digits(float(np.exp(validation.rmse)))}"
+    return with_unit(digits(validation.rmse), response.unit)
+
+
+def fit_sentence(response: Response, validation: Validation) -> str:
+    if response.binomial:
+        right = int(np.sum((validation.held_out >= 0.5) == validation.actual))
+        usual = int(max(validation.actual.sum(), (1 - validation.actual).sum()))
+        return (
+            f"The model calls {response.name} right in {right} of {len(validation.actual)} unseen runs; "
+            f"always guessing the usual outcome would get {usual}."
+        )
+    if validation.r2 < 0.1:
+        return f"The model does little or no better than guessing the average {response.name}; do not steer by it yet."
+    return (
+        f"The model explains {min(validation.r2, 0.99):.0%} of the variation in {response.name} on unseen runs, "
+        f"and typically misses by {typical_miss(response, validation)}."
+    )
+
+
+def p_phrase(signal: Signal) -> str:
+    return "p < 0.0001" if signal.p_value < 1e-4 else f"p = {signal.p_value:.2g}"
+
+
+def signal_sentence(name: str, signal: Signal) -> str:
+    if signal.p_value < 0.01:
+        return f"The factors clearly affect {name} ({p_phrase(signal)})."
+    if signal.p_value < 0.05:
+        return f"The factors probably affect {name} ({p_phrase(signal)}); more runs would settle it."
+    return f"These runs show no clear effect of the factors on {name} ({p_phrase(signal)}); it may be mostly noise."
+
+
+def recipe_phrase(study: Study, recipes: pd.DataFrame) -> str:
+    """The first recipe's settings, blocks aside."""
+    first = recipes.iloc[0]
+    return ", ".join(f"{it.name} {with_unit(setting(first[it.name]), it.unit)}" for it in study.factors if not it.block)
+
+
+def selection_reasons(study: Study, selection: Selection, rows: int) -> list[str]:
+    """Why the best row of a selection was picked, and each of its medoids."""
+    column, end = (
+        column_labels(study).get(selection.by, selection.by),
+        {"max": "high", "min": "low"}[selection.direction],
+    )
+    column = column if selection.by in study.headers else column[:1].lower() + column[1:]
+    kind = "past run" if selection.source == "runs" else "recipe"
+    best, medoid = f"The {kind} with the {end}est {column}", f"A medoid: another kind of {kind} with {end} {column}"
+    return [f"{why} ({selection.name})." for why in [best] + [medoid] * (rows - 1)]
+
+
+def outscored_note(rows: Scored, best: Scored) -> str:
+    if "score" not in best.overall or rows.overall["score"].max().round(2) <= best.overall["score"][0].round(2):
+        return ""
+    return "Some planned runs show a higher score. The best recipe is also chosen for how sure its predictions are."

@@ -1,0 +1,243 @@
+"""The next round: exactly N recipes, each with its reason."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..seeds import stream
+from ..space import Region
+from ..space.designs import benchmark_row
+from ..study import Dataset, Study, listed, typed_settings
+from ..work import steps
+from . import reasons
+from .batch import Batch
+from .belief import Belief
+from .ground import NEAR_COPY, REPEAT, SAME, SURROUNDINGS, Ground
+from .picking import ROUGH_DRAWS, Picker, best_of, gap_fillers, stacked
+
+POOL = 3000  # more than a study's runs and a round together, so that a pool of this size always has room
+RIVALS = 6  # measured runs that a new recipe is compared with
+MOST_TRIED = 30  # runs, in looking for one that can be repeated
+PROBES = 6  # picks that judge how much gain is left, whatever the size of the round
+LITTLE_GAIN = 0.02  # of the lead that the best recipe has over an average one
+
+Outlook = Literal["explore", "improve", "confirm"]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    recipes: pd.DataFrame  # factor columns only, the most valuable first
+    reasons: tuple[str, ...]
+    outlook: Outlook
+    message: str
+    best: pd.DataFrame  # one row; none if there are too few results to fit
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    recipes: pd.DataFrame
+    reasons: tuple[str, ...] = ()
+
+    def __add__(self, other: "_Rows") -> "_Rows":
+        return _Rows(stacked(self.recipes, other.recipes), self.reasons + other.reasons)
+
+    def __len__(self) -> int:
+        return len(self.reasons)
+
+    def only(self, wanted: np.ndarray) -> "_Rows":
+        return _Rows(self.recipes[wanted], tuple(self.reasons[i] for i in np.flatnonzero(wanted)))
+
+
+Supply = Callable[[Ground, pd.DataFrame, int], _Rows]  # so many more rows, to go with those kept
+
+
+class Planner:
+    def __init__(self, study: Study, dataset: Dataset, region: Region) -> None:
+        self._study, self._whole = study, region
+        self._none = region.sample(1, 0)[:0]
+        self._measured, self._pending, self._failed = (
+            self._as_proposed(it) for it in (dataset.measured, dataset.pending, dataset.failed)
+        )
+
+    def best(self, belief: Belief) -> pd.DataFrame:
+        """Over the whole region: what is held or dropped this round plays no part."""
+        return self._best_in(belief, self._whole, self.pool)
+
+    def exploring(self, message: str, belief: Belief | None = None, best: pd.DataFrame | None = None) -> Plan:
+        """A round that fills the space."""
+
+        def supply(ground: Ground, kept: pd.DataFrame, count: int) -> _Rows:
+            pool, made = self._held_pool, stacked(self._measured, self._pending, self._failed, kept)
+            recipes = gap_fillers(ground.avoiding(kept, NEAR_COPY), pool, made, count)
+            return _Rows(recipes, tuple(reasons.gap_reason(self._region, row, pool) for row in _each(recipes)))
+
+        rows = self._completed(_Rows(self._none), self._checks(belief), supply)
+        return Plan(rows.recipes, rows.reasons, "explore", message, self._none if best is None else best)
+
+    def improving(self, belief: Belief, best: pd.DataFrame) -> Plan:
+        """A round chosen for its expected gain; if little is left, it begins with runs that confirm the best."""
+        checks, count = self._checks(belief), self._study.plan.runs
+        reachable = self._best_in(belief, self._region, self._held_pool) if self._study.plan.hold else best
+        picker = Picker(belief, stacked(self._leaders(belief, reachable), self._pending))
+        near = self._region.neighbours(reachable, 200, 0.2, stream(self._study.seed, "near the best"))
+        pool = stacked(reachable, near, self._held_pool).drop_duplicates(ignore_index=True)
+        found = picker.options(self._ground, self._region, pool, checks.recipes, max(count, PROBES))
+        options = stacked(reachable, found[self._ground.distance(found, reachable) >= NEAR_COPY])
+        settled, lead = self._little_left(belief, options), reasons.Best.of(reachable, self._study.plan.hold)
+
+        def supply(ground: Ground, kept: pd.DataFrame, count: int) -> _Rows:
+            crowded = (ground.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
+            recipes = picker.pick(ground, stacked(options, pool) if crowded else options, kept, count)
+            words = [reasons.gain_reason(belief, ground, row, lead, self._untried(row)) for row in _each(recipes)]
+            return _Rows(recipes, tuple(words))
+
+        first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)
+        rows, message = self._completed(first, checks, supply), self._message(settled, belief.unmet(reachable))
+        return Plan(rows.recipes, rows.reasons, "confirm" if settled else "improve", message, best)
+
+    # Where to search
+
+    @cached_property
+    def pool(self) -> pd.DataFrame:
+        return self._sample(self._whole)
+
+    @cached_property
+    def _region(self) -> Region:
+        return self._whole.holding(self._study.plan.hold)
+
+    @cached_property
+    def _held_pool(self) -> pd.DataFrame:
+        return self._sample(self._region) if self._study.plan.hold else self.pool
+
+    def _sample(self, region: Region) -> pd.DataFrame:
+        return region.sample(POOL, stream(self._study.seed, "plan", len(self._measured)))
+
+    @cached_property
+    def _clear_of_failures(self) -> Ground:
+        return Ground.of(self._whole, self.pool, self._measured, self._failed)
+
+    @cached_property
+    def _ground(self) -> Ground:
+        return self._clear_of_failures.avoiding(self._measured, REPEAT).avoiding(self._pending, NEAR_COPY)
+
+    def _as_proposed(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """The settings alone, with blocks at their reference."""
+        blocks = {it.name: it.reference for it in self._whole.factors if it.block}
+        return runs[list(self._none)].assign(**blocks).astype(self._none.dtypes)
+
+    def _best_in(self, belief: Belief, region: Region, pool: pd.DataFrame) -> pd.DataFrame:
+        starts = stacked(pool, self._measured[region.contains(self._measured)]).drop_duplicates()
+        return best_of(belief, self._clear_of_failures, region, starts)
+
+    def _leaders(self, belief: Belief, reachable: pd.DataFrame) -> pd.DataFrame:
+        """The best measured runs. One that beats all within reach lies outside the limits, and is no rival."""
+        runs = self._measured.drop_duplicates()
+        expected = belief.expected(runs)
+        order = np.argsort(-expected, kind="stable")
+        return runs.iloc[order[expected[order] <= 1.001 * belief.expected(reachable)[0]][:RIVALS]]
+
+    def _untried(self, recipe: pd.DataFrame) -> list[str]:
+        levels = {it.name: recipe[it.name].iloc[0] for it in self._whole.searched if not it.numeric}
+        return [f"{name} {level}" for name, level in levels.items() if not (self._measured[name] == level).any()]
+
+    # Rows that are not chosen for their gain
+
+    def _checks(self, belief: Belief | None) -> _Rows:
+        plan, benchmark, rows = self._study.plan, self._study.benchmark, _Rows(self._none)
+        if plan.include_benchmark:
+            if not benchmark:
+                raise InputError("The plan is to include the benchmark, but there is none. Give one, or leave it out.")
+            rows = _Rows(self._as_proposed(benchmark_row(self._whole, benchmark)), (reasons.BENCHMARK,))
+        if plan.repeat_best and belief:
+            repeat = self._repeat(belief, NEAR_COPY) or self._repeat(belief, np.inf)
+            rows = repeat.only(self._ground.distance(repeat.recipes, rows.recipes) > SAME) + rows
+        if len(rows) > plan.runs:
+            raise InputError("One run cannot be both the repeat of the best and the benchmark. Ask for more runs.")
+        return rows
+
+    def _repeat(self, belief: Belief, leeway: float) -> _Rows:
+        """The most promising measured run that is within `leeway` of a recipe that can be made this round."""
+        runs, ground = self._measured, self._clear_of_failures
+        for rank, row in enumerate(np.argsort(-belief.expected(runs), kind="stable")[:MOST_TRIED]):
+            run = runs.iloc[[row]]
+            recipe = self._as_proposed(pd.DataFrame([self._region.nearest(run.to_dict("records")[0])]))
+            if (moved := ground.distance(recipe, run)[0]) < leeway and ground.room(recipe)[0] > 0:
+                name = self._study.runs[run.index[0]].id
+                return _Rows(recipe, (reasons.repeat_reason(name, foremost=rank == 0, exact=moved <= SAME),))
+        return _Rows(self._none)
+
+    def _confirming(self, belief: Belief, reachable: pd.DataFrame, checks: _Rows) -> _Rows:
+        """The best recipe and a repeat of the best run, unless they are all but in the round, or pending, already."""
+        rows, best = _Rows(self._none), _Rows(reachable, (reasons.CONFIRMS,))
+        for row in [best.only(self._ground.room(reachable) == 1), self._repeat(belief, NEAR_COPY)]:
+            others = stacked(rows.recipes, checks.recipes, self._pending)
+            if len(rows) + len(checks) < self._study.plan.runs:
+                rows += row.only(self._ground.distance(row.recipes, others) >= NEAR_COPY)
+        return rows
+
+    # The round
+
+    def _completed(self, first: _Rows, last: _Rows, supply: Supply) -> _Rows:
+        """The round as if nothing were dropped; then each drop is replayed, so that the other rows stay put."""
+        ground, rows = self._ground, first
+        for dropped in steps([self._none, *_each(self._dropped())]):
+            ground = ground.avoiding(dropped, SURROUNDINGS)
+            rows, last = (it.only(ground.distance(it.recipes, dropped) >= NEAR_COPY) for it in (rows, last))
+            kept = (rows + last).recipes
+            if missing := self._study.plan.runs - len(kept):
+                self._check_room(ground, kept, missing)
+                rows += supply(ground, kept, missing)
+        return rows + last
+
+    def _dropped(self) -> pd.DataFrame:
+        """One that lacks a factor dates from before the study had it, and stands for no recipe now."""
+        dropped, searched = self._study.plan.dropped, self._whole.searched
+        places = [f"dropped recipe {number + 1}" for number in range(len(dropped))]
+        return typed_settings(searched, dropped, places).dropna()
+
+    def _check_room(self, ground: Ground, kept: pd.DataFrame, missing: int) -> None:
+        free = int((ground.avoiding(kept, NEAR_COPY).room(self._held_pool) > 0).sum())
+        if free < missing:
+            count, left = self._study.plan.runs, free + len(kept)
+            remedies = {
+                "ask for fewer runs": left,
+                "hold fewer factors": self._study.plan.hold,
+                "make a discrete factor continuous": any(it.kind == "discrete" for it in self._whole.searched),
+            }
+            raise InputError(
+                f"The round needs {'a recipe' if count == 1 else f'{count} different recipes'}, and the limits leave "
+                f"{left or 'none'} beside those made, pending or dropped. Widen the ranges or levels"
+                f"{''.join(f', or {remedy}' for remedy, helps in remedies.items() if helps)}."
+            )
+
+    def _little_left(self, belief: Belief, options: pd.DataFrame) -> bool:
+        """Whether the best recipe, the first of the options, is expected to be beaten by next to nothing."""
+        batch = Batch(belief, options)
+        batch.take(0)
+        now = batch.best.mean()
+        for _ in range(PROBES):
+            batch.take(int(batch.gains().argmax()))
+        lead = max(now - belief.expected(self._held_pool[:300], ROUGH_DRAWS).mean(), 0.05 * now)
+        return bool(batch.best.mean() - now < LITTLE_GAIN * lead)
+
+    def _message(self, settled: bool, unmet: list[str]) -> str:
+        held = f" with {listed(self._study.plan.hold)} held" if self._study.plan.hold else ""
+        if unmet:
+            advice = "Little more can be gained, so confirm the nearest one, or widen the ranges or loosen the limits."
+            opening = f"Even the best recipe{held} is expected to miss the limits set for {listed(unmet)}."
+            return f"{opening} {advice if settled else 'These runs have the best chance of closing the gap.'}"
+        if settled:
+            return (
+                f"Little more is likely to be gained within these ranges{held}. "
+                "Confirm the best recipe by making it two or three times; any other rows test what is left."
+            )
+        return f"There is still room to improve{held}. These runs are the likeliest, together, to beat the best so far."
+
+
+def _each(recipes: pd.DataFrame) -> list[pd.DataFrame]:
+    return [recipes.iloc[[row]] for row in range(len(recipes))]

@@ -1,0 +1,104 @@
+"""Why a recipe is in the round, in a bench scientist's words. No prediction is quoted: the table shows those."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..space import Region
+from ..study import Factor, Recipe, as_text, listed, with_unit
+from .belief import Belief
+from .ground import SAME, Ground
+from .worth import Aim
+
+VARIATION = 0.5  # of the usual distance between two recipes
+MOST_NAMED = 3
+
+BENCHMARK = "Your benchmark, so that this round can be compared with a known recipe."
+CONFIRMS = "The best recipe within the limits. Make it to confirm the prediction."
+
+
+class Best(NamedTuple):
+    """The recipe that the others are described against."""
+
+    recipe: pd.DataFrame
+    name: str
+
+    @classmethod
+    def of(cls, recipe: pd.DataFrame, held: Recipe) -> "Best":
+        return cls(recipe, f"the best recipe at the held {listed(held)}" if held else "today's best recipe")
+
+
+def repeat_reason(run: str, *, foremost: bool, exact: bool) -> str:
+    which = "so far" if foremost else "that can be made this round"
+    how = "" if exact else ", as closely as the limits and steps allow"
+    return f"Repeats run {run}, the most promising {which}{how}. It checks that the result holds."
+
+
+def gain_reason(belief: Belief, ground: Ground, recipe: pd.DataFrame, best: Best, untried: list[str]) -> str:
+    """`recipe` has one row. `untried` names the levels in it that no run has had."""
+    distance = ground.distance(recipe, best.recipe)[0]
+    if distance <= SAME:
+        return f"{best.name[0].upper()}{best.name[1:]}, which has not been made yet."
+    changes, hope = _changes(ground.region, recipe, best.recipe), _hope(belief, recipe, best.recipe)
+    if untried:
+        return f"A first try of {listed(untried)}. Against {best.name} it has {changes}; it might {hope}."
+    if distance < VARIATION:
+        return f"A variation on {best.name}, with {changes}. It may {hope}."
+    return f"Further from {best.name}, with {changes}. The result is less certain, but it could {hope}."
+
+
+def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
+    """Names the settings in which one recipe stands out most from the `pool`."""
+    traits = []
+    for factor in region.searched:
+        value, others = recipe[factor.name].iloc[0], pool[factor.name]
+        if not factor.numeric:
+            traits.append((0.3 * (others != value).any(), f"{factor.name} {value}"))
+        elif others.min() < others.max():
+            rank = ((others < value).mean() + (others <= value).mean()) / 2
+            word = "low" if rank < 1 / 3 else "high" if rank > 2 / 3 else "medium"
+            traits.append((abs(rank - 0.5) + 0.01, f"{word} {_setting(factor, value)}"))
+    named = _foremost(traits)
+    return f"Fills a gap in what has been tried, with {named}." if named else "The only recipe that the limits allow."
+
+
+def _changes(region: Region, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
+    new, old = (it.to_dict("records")[0] for it in (recipe, best))
+    places = region.coordinates(pd.DataFrame([old, *(old | {it.name: new[it.name]} for it in region.searched)]))
+    sizes = np.linalg.norm(places[1:] - places[0], axis=1).tolist()
+    return _foremost(list(zip(sizes, (_change(it, new[it.name], old[it.name]) for it in region.searched), strict=True)))
+
+
+def _change(factor: Factor, new: float | str, old: float | str) -> str:
+    if not factor.numeric:
+        return f"{factor.name} {new} in place of {old}"
+    return f"{'higher' if float(new) > float(old) else 'lower'} {_setting(factor, float(new))}"
+
+
+def _foremost(phrases: list[tuple[float, str]]) -> str:
+    ranked = sorted(phrases, key=lambda pair: -pair[0])[:MOST_NAMED]
+    return listed(words for size, words in ranked if size > 0.2 * ranked[0][0])
+
+
+def _setting(factor: Factor, value: float) -> str:
+    number = as_text(value if factor.step or factor.levels else float(f"{value:.3g}"))
+    return f"{factor.name} ({with_unit(number, factor.unit)})"
+
+
+def _hope(belief: Belief, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
+    """What the recipe has most chance of doing better than the best."""
+    upsides = []
+    for aim, blend, new, old in zip(belief.aims, belief.blends, belief.draws(recipe), belief.draws(best), strict=True):
+        rise = aim.log_worth(blend.in_units(new)) - aim.log_worth(blend.in_units(old[:, ::-1]))
+        upsides.append(np.maximum(rise, 0).mean())
+    return _better(belief.aims[int(np.argmax(upsides))])
+
+
+def _better(aim: Aim) -> str:
+    name, goal = aim.response.name, aim.response.goal
+    if aim.goal is None:
+        return f"keep {name} more safely in spec"
+    if goal == "target":
+        return f"bring {name} nearer its target"
+    return f"{'raise' if goal == 'max' else 'lower'} {f'the chance of {name}' if aim.response.binomial else name}"

@@ -1,0 +1,133 @@
+"""Scored tables: recipes with their predictions, desirabilities, scores and uncertainty."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..study import Response, free_name, listed
+from .desirability import (
+    TAILS,
+    Goal,
+    geometric_score,
+    goal_weights,
+    shares,
+    tie_break,
+    usual_range,
+)
+
+Prediction = Mapping[str, np.ndarray]  # see Model.predict
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """What is usual for one response over the pool. Measured runs and new recipes are scored against the same."""
+
+    value: tuple[float, float]
+    width: tuple[float, float]
+
+    @classmethod
+    def of(cls, prediction: Prediction) -> "Ranges":
+        narrow, wide = np.quantile(prediction["upr"] - prediction["lwr"], TAILS)
+        return cls(usual_range(prediction["pred"]), (float(narrow), float(wide)))
+
+    def uncertainty(self, prediction: Prediction) -> np.ndarray:
+        (narrow, wide), width = self.width, prediction["upr"] - prediction["lwr"]
+        if wide - narrow <= 1e-9 * wide:
+            return np.zeros_like(width)
+        return np.clip((width - narrow) / (wide - narrow), 0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    recipes: pd.DataFrame  # the factors, and whatever is carried along
+    predictions: Mapping[str, Prediction]  # by response
+    goals: tuple[Goal, ...] = ()
+    desirabilities: Mapping[str, np.ndarray] = field(default_factory=dict)
+    in_spec: Mapping[str, np.ndarray] = field(default_factory=dict)
+    overall: Mapping[str, np.ndarray] = field(default_factory=dict)  # score, wmt_score, uncertainty_measure, ...
+
+    @property
+    def means(self) -> dict[str, np.ndarray]:
+        return {name: prediction["pred"] for name, prediction in self.predictions.items()}
+
+    @cached_property
+    def columns(self) -> dict[str, np.ndarray]:
+        """The computed columns under the contract's names."""
+        columns: dict[str, np.ndarray] = {}
+        for name, prediction in self.predictions.items():
+            parts = {**prediction, "des": self.desirabilities.get(name), "p_in_spec_mean": self.in_spec.get(name)}
+            for part, values in parts.items():
+                if values is not None:
+                    columns[free_name(f"{name}_{part}", columns)] = values
+        return columns | dict(self.overall)
+
+    def table(self, rows: np.ndarray | slice = slice(None), reserved: Sequence[str] = ()) -> pd.DataFrame:
+        """A computed column whose name is reserved, or is one of the recipes' own, gets an underscore."""
+        recipes = self.recipes.iloc[rows].reset_index(drop=True)
+        taken = {*recipes.columns, *reserved}
+        computed = {free_name(name, taken): values[rows] for name, values in self.columns.items()}
+        return pd.concat([recipes, pd.DataFrame(computed)], axis=1)
+
+    def order(self, values: np.ndarray, count: int) -> np.ndarray:
+        """The positions of the `count` largest values; ties go to the better score, then the unclipped one."""
+        count = min(count, len(values))
+        rows = np.flatnonzero(values >= np.partition(values, -count)[-count])
+        keys = [-values[rows]]
+        if "score" in self.overall:
+            means = {name: mean[rows] for name, mean in self.means.items()}
+            keys = [-tie_break(self.goals, means), -self.overall["score"][rows], *keys]
+        return rows[np.lexsort(keys)[:count]]
+
+    def why_unacceptable(self) -> str | None:
+        """A sentence, if every recipe has a desirability of 0 for some goal."""
+        zero = {name: self.desirabilities[name] == 0 for name in goal_weights(self.goals)}
+        if not zero or not np.any(list(zero.values()), axis=0).all():
+            return None
+        hopeless = [goal for goal in self.goals if goal.response.scored and zero[goal.response.name].all()]
+        causes = [_out_of_reach(goal, self.means[goal.response.name]) for goal in hopeless]
+        clash = f"the goals for {listed(name for name, rows in zero.items() if rows.any())} are never met together"
+        return (
+            f"No recipe is acceptable: {'; '.join(causes) or clash}. "
+            "The ranking only shows the least bad. Loosen the anchors, or widen the factor ranges."
+        )
+
+
+def _out_of_reach(goal: Goal, means: np.ndarray) -> str:
+    nearest = means[np.argmax(goal.ramp(means))]
+    needed = f"above {goal.low:.4g}" if nearest <= goal.low else f"below {goal.high:.4g}"
+    return f"{goal.response.name} must be {needed}, and the nearest prediction is {nearest:.4g}"
+
+
+def score(
+    recipes: pd.DataFrame,
+    responses: Sequence[Response],
+    predictions: Mapping[str, Prediction],
+    ranges: Mapping[str, Ranges],
+    in_spec: Mapping[str, np.ndarray],
+    multipliers: Mapping[str, float],
+) -> Scored:
+    goals = tuple(Goal.of(it, ranges[it.name].value) for it in responses if it.goal != "none")
+    desirabilities = {goal.response.name: goal.desirability(predictions[goal.response.name]["pred"]) for goal in goals}
+    weights, overall = goal_weights(goals), {}
+    if weights:
+        overall["score"] = geometric_score(desirabilities, weights)
+    if weights and multipliers:
+        overall["wmt_score"] = geometric_score(
+            desirabilities, shares({name: weight * multipliers[name] for name, weight in weights.items()})
+        )
+    weights = weights or shares(dict.fromkeys(predictions, 1.0))
+    widths = [weight * ranges[name].uncertainty(predictions[name]) for name, weight in weights.items()]
+    overall["uncertainty_measure"] = np.minimum(np.sum(widths, axis=0), 1.0)
+    if in_spec:
+        overall["p_joint_mean"] = np.prod(list(in_spec.values()), axis=0)
+    return Scored(recipes, predictions, goals, desirabilities, in_spec, overall)
+
+
+def pareto_front(gains: np.ndarray) -> np.ndarray:
+    """The rows of (rows, 2) that no other row beats in both columns, from the best in the first column down."""
+    order = np.lexsort((-gains[:, 1], -gains[:, 0]))
+    second = gains[order, 1]
+    return order[second > np.append(-np.inf, np.maximum.accumulate(second)[:-1])]

@@ -1,0 +1,58 @@
+"""Which recipes lie where the runs say little."""
+
+import numpy as np
+import pandas as pd
+
+from ..study import as_text
+from .region import Region
+
+_CELLS = 2_000_000  # distances held at once
+_PROBES = 1000
+
+
+def far_from_runs(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> np.ndarray:
+    """Marks recipes with an untried level, well outside the runs' range in a factor, or in a wide gap between runs."""
+    runs = runs[[factor.name for factor in region.searched]].dropna().drop_duplicates()
+    if runs.empty:
+        return np.ones(len(recipes), dtype=bool)
+    known = region.coordinates(runs)
+    gap = _widest_usual_gap(region, known)
+    low, high = known.min(axis=0), known.max(axis=0)
+    margin = np.clip((high - low) / 2, 0.05, 0.2)
+    far = _untried(region, recipes, runs)
+    size = max(_CELLS // max(known.shape), 1)
+    for start in range(0, len(recipes), size):
+        points = region.coordinates(recipes.iloc[start : start + size])
+        outside = ((points < low - margin) | (points > high + margin)).any(axis=1)
+        far[start : start + size] |= outside | (squared_distances(points, known).min(axis=1) > gap)
+    return far
+
+
+def squared_distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
+    squares = points @ (-2 * others.T)
+    squares += (others**2).sum(axis=1)
+    squares += (points**2).sum(axis=1)[:, None]
+    return squares
+
+
+def _untried(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> np.ndarray:
+    """A discrete factor with more levels than the runs could cover is judged by its range alone."""
+    untried = np.zeros(len(recipes), dtype=bool)
+    for factor in region.searched:
+        if factor.levels and (not factor.numeric or len(factor.levels) <= max(len(runs) / 2, 5)):
+            tried = set(map(as_text, runs[factor.name].unique()))
+            codes, levels = pd.factorize(recipes[factor.name], use_na_sentinel=False)
+            untried |= np.array([as_text(level) not in tried for level in levels], dtype=bool)[codes]
+    return untried
+
+
+def _widest_usual_gap(region: Region, known: np.ndarray) -> float:
+    """Squared: the gap that as many random runs would leave around 1 recipe in 30, or the runs' own spacing."""
+    whole, rng = region.released(), np.random.default_rng(0)
+    pool = whole.coordinates(whole.sample(_PROBES + len(known), rng))
+    count = min(len(known), len(pool))
+    random_runs = (pool[rng.choice(len(pool), count, replace=False)] for _ in range(5))
+    by_chance = np.quantile([squared_distances(pool, runs).min(axis=1) for runs in random_runs], 0.97)
+    between = squared_distances(known, known) + np.diag(np.full(len(known), np.inf))
+    spacing = np.median(between.min(axis=1)) if len(known) > 3 else 0
+    return 1.001 * max(float(by_chance), float(spacing), 1e-9)

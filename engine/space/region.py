@@ -1,0 +1,185 @@
+"""The recipes that can be made."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import prod
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..study import Constraint, Factor, Mixture, Recipe, listed
+from .directions import Directions
+from .frames import distinct, frame_of, point_of, points_of, recipe_of
+from .limits import Step, holds_of, limits_of
+from .part import chances, parts_of
+from .polytope import Polytope
+from .walk import nudged
+
+
+class Region:
+    """Never empty and never changed. Recipes are frames with a column per factor; blocks sit at their reference."""
+
+    def __init__(
+        self,
+        factors: Iterable[Factor],
+        mixtures: Iterable[Mixture] = (),
+        constraints: Iterable[Constraint] = (),
+        held: Recipe | None = None,
+    ) -> None:
+        """`factors` are those of a `Dataset`: every range and list of levels is filled in."""
+        self.factors, self.mixtures, self.constraints = tuple(factors), tuple(mixtures), tuple(constraints)
+        self.searched = tuple(factor for factor in self.factors if not factor.block)
+        self._held = dict(held or {})
+        self._unheld_limits = limits_of(self.searched, self.mixtures, self.constraints)
+        self._limits = self._unheld_limits + holds_of(self.searched, self._held)
+        self._parts = parts_of(self.searched, self._limits)
+        self._space = Polytope.of(self.searched, self._limits)
+
+    def sample(self, count: int, seed: int | np.random.Generator) -> pd.DataFrame:
+        """`count` different recipes, uniformly at random; all there are, if that is fewer."""
+        rng = np.random.default_rng(seed)
+        points = self._listing(4 * count)
+        if points is None:
+            points = self._draw(count, rng)
+        elif len(points) > count:
+            points = points[rng.choice(len(points), count, replace=False, p=chances(self._space, points))]
+        return frame_of(self.factors, points[self._space.contains(points)])
+
+    def contains(self, recipes: pd.DataFrame, *, steps: bool = True) -> np.ndarray:
+        """Without `steps`, values between steps and between a discrete factor's levels count as inside."""
+        return (self._space if steps else self.smooth).contains(self.points(recipes))
+
+    def reach(self) -> dict[str, tuple[float, float]]:
+        """The least and the greatest value that each numeric factor has in any recipe."""
+        ends = self._joined([np.array([part.corners.min(axis=0), part.corners.max(axis=0)]) for part in self._parts])
+        return {
+            it.name: (low, high) for it, (low, high) in zip(self.searched, ends.T.tolist(), strict=True) if it.numeric
+        }
+
+    def holding(self, values: Recipe) -> "Region":
+        """With some factors fixed; a block takes the value as its reference. `coordinates` stay as they were."""
+        names = [factor.name for factor in self.factors]
+        if unknown := [name for name in values if name not in names]:
+            raise InputError(f"“{unknown[0]}” is not a factor, so it cannot be held. The factors are {listed(names)}.")
+        factors = [
+            it.changed(reference=values[it.name]) if it.block and it.name in values else it for it in self.factors
+        ]
+        return Region(factors, self.mixtures, self.constraints, {**self._held, **values}) if values else self
+
+    def released(self) -> "Region":
+        """With no factor held."""
+        return Region(self.factors, self.mixtures, self.constraints) if self._held else self
+
+    def nearest(self, recipe: Recipe, keeping: Sequence[Sequence[str]] = ()) -> Recipe:
+        """The closest recipe of the region. The groups of factors in `keeping` are matched first, in that order."""
+        firsts = [np.array([factor.name in names for factor in self.searched]) for names in keeping]
+        return recipe_of(self.factors, self._closest(point_of(self.searched, recipe), firsts))
+
+    def neighbours(self, recipes: pd.DataFrame, count: int, radius: float, rng: np.random.Generator) -> pd.DataFrame:
+        """Up to `count` other recipes near each one given: a few factors move by about `radius` of their range."""
+        given = self.points(recipes)
+        starts = given.copy()
+        for i in np.flatnonzero(~self._space.contains(given)):
+            starts[i] = self._closest(given[i], ())
+        found = nudged(self._box, self._directions, np.repeat(starts, count, axis=0), radius, rng)
+        found = self._space.rounded(found)
+        new = distinct(np.vstack([given, found]))[len(given) :]
+        return frame_of(self.factors, found[new & self._space.contains(found)])
+
+    def coordinates(self, recipes: pd.DataFrame) -> np.ndarray:
+        """A column from about 0 to 1 for each numeric factor; for each level a column, two levels being 1 apart."""
+        columns = []
+        for factor, values, (start, span) in zip(self.searched, self.points(recipes).T, self._axes, strict=True):
+            if not factor.numeric:
+                columns.append((values[:, None] == np.arange(len(factor.levels or ()))) * 0.5**0.5)
+            elif factor.scale == "log":
+                columns.append((np.log(np.where(values > 0, values, np.exp(start - span))) - start) / span)
+            else:
+                columns.append((values - start) / span)
+        return np.column_stack(columns)
+
+    def dimensions(self) -> int:
+        """How many numbers it takes to tell recipes apart; a category counts as its levels less one."""
+        box = self._box
+        extra = sum(max(len(levels) - 2, 0) for j, levels in box.levels.items() if not self.searched[j].numeric)
+        scaled = self._directions.vectors / np.where(box.varying, box.high - box.low, 1)
+        unit = scaled / np.abs(scaled).max(axis=1, keepdims=True)
+        return extra + (int(np.linalg.matrix_rank(unit, tol=1e-8)) if len(unit) else 0)
+
+    def points(self, recipes: pd.DataFrame) -> np.ndarray:
+        """A column for each searched factor; a category is its position among the levels, or -1."""
+        return points_of(self.searched, recipes)
+
+    def columns(self, names: Iterable[str]) -> list[int]:
+        """Where the named factors stand among the searched ones."""
+        order = [factor.name for factor in self.searched]
+        return [order.index(name) for name in names]
+
+    @cached_property
+    def smooth(self) -> Polytope:
+        """The limits on the searched factors, without steps or the gaps between discrete levels."""
+        space = Polytope.of(self.searched, [limit for limit in self._limits if not isinstance(limit, Step)])
+        return replace(space, levels={j: values for j, values in space.levels.items() if not self.searched[j].numeric})
+
+    @cached_property
+    def _box(self) -> Polytope:
+        return self._space.within(*self._joined([np.array([part.hull.low, part.hull.high]) for part in self._parts]))
+
+    @cached_property
+    def _axes(self) -> list[tuple[float, float]]:
+        """Where each coordinate is 0, and how much further it is 1."""
+        box = Polytope.of(self.searched, self._unheld_limits).tightened()
+        ends = np.array([box.low, box.high])
+        ends[:, box.log] = np.log(ends[:, box.log])
+        fallback = np.where(box.log | (box.size == 0), 1, box.size)
+        return list(zip(ends[0], np.where(box.varying, ends[1] - ends[0], fallback), strict=True))
+
+    @cached_property
+    def _directions(self) -> Directions:
+        spread = np.eye(len(self.searched))
+        vectors = [part.directions.vectors @ spread[part.columns] for part in self._parts]
+        return Directions.along(self._box, np.vstack(vectors))
+
+    def _joined(self, pieces: Sequence[np.ndarray]) -> np.ndarray:
+        points = np.empty((len(pieces[0]), len(self.searched)), order="F")
+        for part, piece in zip(self._parts, pieces, strict=True):
+            points[:, part.columns] = piece
+        return points
+
+    def _listing(self, most: int) -> np.ndarray | None:
+        """Every point, unless there are more than `most`."""
+        lists: list[np.ndarray] = []
+        for part in self._parts:
+            points = part.listing(max(most, 20_000))
+            if points is None or len(points) * prod(map(len, lists)) > most:
+                return None
+            lists.append(points)
+        sizes = [len(points) for points in lists]
+        rows = np.arange(prod(sizes))
+        return self._joined([points[rows // prod(sizes[i + 1 :]) % sizes[i]] for i, points in enumerate(lists)])
+
+    def _draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        points, size = np.empty((0, len(self.searched))), count
+        for _ in range(12):
+            if (known := len(points)) >= count:
+                break
+            drawn = self._space.rounded(self._joined([part.draw(size, rng) for part in self._parts]))
+            points = np.vstack([points, drawn[self._space.contains(drawn)]])
+            points = points[distinct(points)]
+            if len(points) == known:
+                break
+            size = min(int(1.5 * (count - len(points)) * size / (len(points) - known)), 4 * count) + 100
+        return points[:count]
+
+    def _closest(self, target: np.ndarray, firsts: Sequence[np.ndarray]) -> np.ndarray:
+        space = self._space
+        numeric = np.array([factor.numeric for factor in self.searched])
+        target = np.where(space.log | ~numeric, np.clip(target, space.low, space.high), target)
+        spans = np.array([span for _, span in self._axes]) * np.where(space.log, target, 1)
+        pull = 1 / np.where(numeric, spans, 1)
+        pieces = [
+            it.closest(target[it.columns], pull[it.columns], [f[it.columns] for f in firsts]) for it in self._parts
+        ]
+        return self._joined([piece[None] for piece in pieces])[0]

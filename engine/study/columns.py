@@ -1,0 +1,245 @@
+"""Changing a column's name or role, and following that change through the rest of the study."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, TypeVar, get_args
+
+from ..errors import InputError
+from .factors import Constraint, Factor, Forbidden, Linear, Mixture
+from .responses import Response, outcome
+from .runs import Run
+from .settings import DEFAULT_SELECTIONS, Selection
+from .study import Study
+from .value import Cell, Recipe, as_text, fold, listed
+
+Role = Literal["continuous", "discrete", "categorical", "block", "response", "pass/fail", "carried"]
+T = TypeVar("T")
+
+MOST_BLOCK_LEVELS = 8  # a numeric block with more values is a covariate, such as the room's humidity
+_SCORES = ("score", "wmt_score", "uncertainty_measure", "p_joint_mean")
+_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?\s*")
+
+
+def role_of(study: Study, column: str) -> Role:
+    require_column(study, column)
+    for factor in study.factors:
+        if factor.name == column:
+            return "block" if factor.block else factor.kind
+    for response in study.responses:
+        if response.name == column:
+            return "pass/fail" if response.binomial else "response"
+    return "carried"
+
+
+def require_column(study: Study, column: str) -> None:
+    if column not in study.all_columns:
+        raise InputError(f"The study has no column “{column}”. Its columns are {listed(study.all_columns) or 'none'}.")
+
+
+def column_like(study: Study, name: str) -> str | None:
+    """The study's spelling of `name`, if the ID column or another has that name, case and spacing aside."""
+    names = study.headers
+    return name if name in names else next((known for known in names if fold(known) == fold(name)), None)
+
+
+def cells_of(study: Study, column: str) -> list[float | str]:
+    return [cell for run in study.runs if (cell := run.values.get(column)) is not None]
+
+
+def rename(study: Study, old: str, new: str) -> Study:
+    new = new.strip()
+    if old != study.id_column:
+        require_column(study, old)
+    if not new:
+        raise InputError(f"{old} needs a name. Type one.")
+    if new != old and (taken := column_like(study, new)) not in (None, old):
+        raise InputError(f"{old} cannot be called “{new}”: there is a column “{taken}” already. Choose another name.")
+    names = _Renaming({old: new})
+    former = {was: names[now] for was, now in study.former_names.items()} | {old: new}
+    return study.changed(
+        former_names={was: now for was, now in former.items() if fold(was) != fold(new)},
+        factors=[factor.changed(name=names[factor.name]) for factor in study.factors],
+        responses=[response.changed(name=names[response.name]) for response in study.responses],
+        mixtures=[mixture.changed(components=[names[n] for n in mixture.components]) for mixture in study.mixtures],
+        constraints=[names.constraint(rule) for rule in study.constraints],
+        selections=_renamed_selections(study, old, new),
+        plan=study.plan.changed(hold=names.keyed(study.plan.hold), dropped=list(map(names.keyed, study.plan.dropped))),
+        benchmark=study.benchmark and names.keyed(study.benchmark),
+        id_column=names[study.id_column],
+        columns=[names[column] for column in study.columns],
+        runs=[names.run(run) for run in study.runs],
+        round_factor=study.round_factor and names[study.round_factor],
+        findings=[note.changed(column=new) if note.column == old else note for note in study.findings],
+    )
+
+
+class _Renaming(dict[str, str]):
+    """New names by old; any other name stays."""
+
+    def __missing__(self, name: str) -> str:
+        return name
+
+    def keyed(self, by_name: Mapping[str, T]) -> dict[str, T]:
+        return {self[name]: value for name, value in by_name.items()}
+
+    def run(self, run: Run) -> Run:
+        return run.changed(**{field: self.keyed(getattr(run, field)) for field in ("values", "planned", "forecasts")})
+
+    def constraint(self, rule: Constraint) -> Constraint:
+        if isinstance(rule, Linear):
+            return rule.changed(terms=self.keyed(rule.terms))
+        if isinstance(rule, Forbidden):
+            return rule.changed(forbid=self.keyed(rule.forbid))
+        return rule.changed(ratio=[self[name] for name in rule.ratio])
+
+
+def _renamed_selections(study: Study, old: str, new: str) -> list[Selection]:
+    names = _Renaming({} if old in _SCORES else {old: new})
+    for response in study.responses:
+        if response.name == old:
+            names.update({old + end: new + end for end in _endings(response)})
+    return [selection.changed(by=names[selection.by]) for selection in study.selections]
+
+
+def _endings(response: Response) -> list[str]:
+    """What follows the response's name in the scored columns that it has."""
+    endings = ["_pred", "_sd", "_lwr", "_upr"]
+    endings += [] if response.binomial else ["_pi_lwr", "_pi_upr"]
+    endings += [] if response.goal == "none" else ["_des"]
+    return endings + (["_p_in_spec_mean"] if response.spec else [])
+
+
+def with_live_selections(before: Study, after: Study) -> Study:
+    """`after` without the selections whose column the change took away."""
+    gone = _rankable(before) - _rankable(after)
+    if not any(selection.by in gone for selection in after.selections):
+        return after
+    return after.changed(selections=[s for s in after.selections if s.by not in gone] or DEFAULT_SELECTIONS)
+
+
+def _rankable(study: Study) -> set[str]:
+    names = {factor.name for factor in study.factors if factor.numeric} | {r.name for r in study.responses}
+    names |= {response.name + ending for response in study.responses for ending in _endings(response)}
+    return (names - set(_SCORES)) | {"p_joint_mean" for response in study.responses if response.spec}
+
+
+def set_role(study: Study, column: str, role: Role) -> Study:
+    """Settings that still apply are kept; limits and selections that cannot are dropped. No cell is lost."""
+    if role not in get_args(Role):
+        raise InputError(f"“{role}” is not a role. The roles are {listed(get_args(Role))}.")
+    if role_of(study, column) == role:
+        return study
+    factor = None if role in ("response", "pass/fail", "carried") else _as_factor(study, column, role)
+    response = _as_response(study, column, role) if role in ("response", "pass/fail") else None
+    numeric = role == "response" or (factor is not None and factor.numeric)
+    _check_cells(study, column, role, numeric)
+    searched = None if role == "block" else factor
+    hold = _retyped(study.plan.hold, column, searched)
+    changed = study.changed(
+        factors=_replaced(study.factors, column, factor),
+        responses=_replaced(study.responses, column, response),
+        mixtures=study.mixtures if role == "continuous" else _mixtures_without(study, column),
+        constraints=[rule for rule in study.constraints if column not in rule.names or _applies(rule, searched)],
+        plan=study.plan.changed(hold=hold, dropped=[_retyped(row, column, factor) for row in study.plan.dropped]),
+        benchmark=_retyped(study.benchmark or {}, column, factor) or None,
+        columns=study.all_columns,
+        runs=[_with_number(run, column) for run in study.runs] if numeric else study.runs,
+        round_factor=None if study.round_factor == column else study.round_factor,
+    )
+    return with_live_selections(study, changed)
+
+
+def _replaced(items: tuple[Any, ...], name: str, new: Factor | Response | None) -> list[Any]:
+    by_name = {item.name: item for item in items} | {name: new}
+    return [item for item in by_name.values() if item is not None]
+
+
+def _number(cell: Cell) -> Cell:
+    """Text that spells a number becomes that number."""
+    return float(cell) if isinstance(cell, str) and _NUMBER.fullmatch(cell) else cell
+
+
+def _with_number(run: Run, column: str) -> Run:
+    cell = run.values.get(column)
+    return run.changed(values={**run.values, column: _number(cell)}) if isinstance(cell, str) else run
+
+
+def _check_cells(study: Study, column: str, role: Role, numeric: bool) -> None:
+    """A few misfits are slips, which a fit names one by one; a majority means that the role is wrong."""
+    cells = cells_of(study, column)
+    if role == "pass/fail":
+        misfits, wanted = [cell for cell in cells if outcome(cell) is None], "pass/fail results"
+    else:
+        misfits, wanted = [cell for cell in cells if numeric and isinstance(_number(cell), str)], "numbers"
+    if len(misfits) > len(cells) / 2:
+        shown = listed(dict.fromkeys(f"“{as_text(cell)}”" for cell in misfits), most=3)
+        raise InputError(f"{column} holds {shown}, which are not {wanted}. Correct them, or choose another role.")
+
+
+def _settings_of(study: Study, column: str) -> dict[str, Any]:
+    modelled: list[Factor | Response] = [*study.factors, *study.responses]
+    return next((dict(item) for item in modelled if item.name == column), {})
+
+
+def _as_factor(study: Study, column: str, role: Role) -> Factor:
+    old, cells = _settings_of(study, column), cells_of(study, column)
+    kind = _block_kind(cells, old) if role == "block" else role
+    fields = {"name": column, "kind": kind, "block": role == "block", "unit": old.get("unit", "")}
+    if "kind" not in old:
+        return Factor.build(fields)
+    if kind == "categorical":
+        return Factor.build({**fields, "levels": old["levels"]})
+    fields |= {key: old[key] for key in ("low", "high", "step", "scale")}
+    numbers = sorted({number for level in old["levels"] or () if isinstance(number := _number(level), float)})
+    if kind == "discrete":
+        ends = [] if cells else sorted({old["low"], old["high"]} - {None})
+        return Factor.build({**fields, "levels": numbers or ends or None})
+    if numbers:
+        fields |= {key: end for key, end in [("low", numbers[0]), ("high", numbers[-1])] if old[key] is None}
+    return Factor.build(fields)
+
+
+def _block_kind(cells: list[float | str], old: Mapping[str, Any]) -> str:
+    if not cells:
+        return "continuous" if old.get("kind") == "continuous" else "categorical"
+    many = len(set(cells)) > max(MOST_BLOCK_LEVELS, len(cells) / 3)
+    return "continuous" if many and all(isinstance(_number(cell), float) for cell in cells) else "categorical"
+
+
+def _as_response(study: Study, column: str, role: Role) -> Response:
+    """Anchors and limits do not carry over between a measurement and a chance of passing."""
+    old = _settings_of(study, column)
+    kept: dict[str, Any] = {key: old[key] for key in ("unit", "weight") if key in old}
+    goal = old["goal"] if old.get("goal") in ("max", "min") else "none"
+    family = "binomial" if role == "pass/fail" else "gaussian"
+    return Response.build({**kept, "name": column, "family": family, "goal": goal})
+
+
+def _mixtures_without(study: Study, column: str) -> list[Mixture]:
+    """A component that had one amount in every run takes that amount out of the total."""
+    amounts = set(cells_of(study, column))
+    fixed = amounts.pop() if len(amounts) == 1 else 0.0
+    mixtures = []
+    for mixture in study.mixtures:
+        rest = [name for name in mixture.components if name != column]
+        share = fixed if column in mixture.components and isinstance(fixed, float) and fixed < mixture.total else 0
+        if len(rest) > 1:
+            mixtures.append(mixture.changed(components=rest, total=float(as_text(mixture.total - share))))
+    return mixtures
+
+
+def _applies(rule: Constraint, factor: Factor | None) -> bool:
+    if factor is None:
+        return False
+    return factor.kind != "continuous" if isinstance(rule, Forbidden) else factor.numeric
+
+
+def _retyped(recipe: Recipe, column: str, factor: Factor | None) -> Recipe:
+    """The recipe with its setting for `column` as `factor` takes it, or without one."""
+    rest = {name: value for name, value in recipe.items() if name != column}
+    if factor is None or column not in recipe:
+        return rest
+    if not factor.numeric:
+        return {**recipe, column: as_text(recipe[column])}
+    number = _number(recipe[column])
+    return {**recipe, column: number} if isinstance(number, float) else rest

@@ -1,0 +1,133 @@
+"""What may be varied, and the limits on it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
+
+from .value import Name, Number, Value, as_text, refuse_repeats
+
+
+class Factor(Value):
+    """`low`, `high` and `levels` say where to search; left out, they come from the runs (see `Dataset`)."""
+
+    name: Name
+    kind: Literal["continuous", "discrete", "categorical"]
+    low: Number | None = None
+    high: Number | None = None
+    levels: tuple[float | str, ...] | None = Field(None, min_length=1)
+    step: Number | None = Field(None, gt=0)
+    scale: Literal["linear", "log"] = "linear"
+    block: bool = False
+    reference: float | str | None = None  # where a block is held in proposals
+    unit: str = ""
+
+    @property
+    def numeric(self) -> bool:
+        return self.kind != "categorical"
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @field_validator("levels", "reference")
+    @classmethod
+    def _typed_by_kind(cls, given: Any, info: ValidationInfo) -> Any:
+        """Categorical levels are text even when they look like numbers; all others are numbers."""
+
+        def typed(level: float | str) -> float | str:
+            if info.data.get("kind", "categorical") == "categorical":
+                return as_text(level).strip()
+            if isinstance(level, str):
+                raise ValueError(f"“{level}” is not a number. Correct it, or make the factor categorical.")
+            return level
+
+        if given is None:
+            return None
+        return tuple(map(typed, given)) if isinstance(given, tuple) else typed(given)
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.low is not None and self.high is not None and self.low > self.high:
+            raise ValueError(f"{self.name} has its low ({self.low:g}) above its high ({self.high:g}). Swap them.")
+        if self.kind == "continuous" and self.levels is not None:
+            raise ValueError(f"{self.name} is continuous but has levels. Remove them, or make it discrete.")
+        if not self.numeric and ((self.low, self.high, self.step) != (None, None, None) or self.scale == "log"):
+            raise ValueError(f"{self.name} is categorical, so it takes no low, high, step or scale. Remove them.")
+        if self.reference is not None and not self.block:
+            raise ValueError(f"{self.name} has a reference but is not a block. Remove the reference.")
+        if "" in (self.levels or ()):
+            raise ValueError(f"{self.name} has an empty level. Name it or remove it.")
+        refuse_repeats(map(as_text, self.levels or ()), f"{self.name}: the level")
+        numbers = [value for value in (self.low, self.high, *(self.levels or ())) if isinstance(value, float)]
+        if self.scale == "log" and min(numbers, default=1) <= 0:
+            raise ValueError(f"{self.name} is on a log scale, so it must stay above 0. Raise its low, or use linear.")
+        return self
+
+
+class Mixture(Value):
+    components: tuple[Name, ...] = Field(min_length=2)
+    total: Number = Field(1.0, gt=0)
+
+
+def _check_limits(what: str, low: float | None, high: float | None) -> None:
+    if low is None and high is None:
+        raise ValueError(f"The limit on {what} has neither a min nor a max. Give at least one.")
+    if low is not None and high is not None and low > high:
+        raise ValueError(f"The limit on {what} has its min ({low:g}) above its max ({high:g}). Swap them.")
+
+
+class Linear(Value):
+    """min <= sum of weight * factor <= max."""
+
+    terms: dict[Name, Number] = Field(min_length=1)
+    min: Number | None = None
+    max: Number | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.terms)
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        _check_limits(", ".join(self.terms), self.min, self.max)
+        return self
+
+
+class Ratio(Value):
+    """min <= first / second <= max, for factors that are never negative."""
+
+    ratio: tuple[Name, Name]
+    min: Number | None = Field(None, ge=0)
+    max: Number | None = Field(None, ge=0)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.ratio
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.ratio[0] == self.ratio[1]:
+            raise ValueError(f"A ratio needs two different factors, not {self.ratio[0]} twice.")
+        _check_limits(":".join(self.ratio), self.min, self.max)
+        return self
+
+
+class Forbidden(Value):
+    """No recipe may have, at once, one of the listed levels for each named factor. Compare through `as_text`."""
+
+    forbid: dict[Name, Annotated[tuple[float | str, ...], Field(min_length=1)]] = Field(min_length=1)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.forbid)
+
+
+def _constraint_kind(given: Any) -> str:
+    keys = dict(given) if isinstance(given, dict | Value) else {}
+    return "Forbidden" if "forbid" in keys else "Ratio" if "ratio" in keys else "Linear"
+
+
+Constraint = Annotated[
+    Annotated[Linear, Tag("Linear")] | Annotated[Ratio, Tag("Ratio")] | Annotated[Forbidden, Tag("Forbidden")],
+    Discriminator(_constraint_kind),
+]

@@ -1,0 +1,79 @@
+"""What is measured, and what is wanted of it."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from .value import Cell, Name, Number, Value, as_text, fold
+
+_OUTCOMES = {
+    **dict.fromkeys(["1", "pass", "yes", "true", "+"], 1.0),
+    **dict.fromkeys(["0", "fail", "no", "false", "-", "−", "–"], 0.0),
+}
+
+
+def outcome(cell: Cell) -> float | None:
+    """1 or 0 for a pass/fail result in any accepted spelling; None for anything else."""
+    return _OUTCOMES.get(fold(as_text(cell)))
+
+
+class Spec(Value):
+    lower: Number | None = None
+    upper: Number | None = None
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        if self.lower is None and self.upper is None:
+            raise ValueError("A spec needs a lower limit, an upper limit or both.")
+        if self.lower is not None and self.upper is not None and self.lower > self.upper:
+            raise ValueError(f"The lower limit ({self.lower:g}) is above the upper ({self.upper:g}). Swap them.")
+        return self
+
+
+class Response(Value):
+    name: Name
+    family: Literal["gaussian", "binomial"] = "gaussian"
+    transform: Literal["none", "log"] = "none"
+    goal: Literal["max", "min", "target", "none"] = "none"
+    weight: Number = Field(1.0, ge=0)
+    low: Number | None = None
+    high: Number | None = None
+    target: Number | None = None
+    shape: Number | tuple[Number, Number] = 1.0
+    spec: Spec | None = None
+    unit: str = ""
+
+    @property
+    def binomial(self) -> bool:
+        return self.family == "binomial"
+
+    @property
+    def scored(self) -> bool:
+        return self.goal != "none" and self.weight > 0
+
+    @property
+    def shapes(self) -> tuple[float, float]:
+        """The exponents below and above a target; the same twice for other goals."""
+        return self.shape if isinstance(self.shape, tuple) else (self.shape, self.shape)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        name, low, high, target = self.name, self.low, self.high, self.target
+        if low is not None and high is not None and low >= high:
+            raise ValueError(f"The anchors of {name} are reversed: low ({low:g}) must be below high ({high:g}).")
+        if self.goal == "target":
+            if target is None:
+                raise ValueError(f"{name} has the goal “target” but no target. Give the value to aim for.")
+            if (low is not None and target < low) or (high is not None and target > high):
+                raise ValueError(f"The target of {name} ({target:g}) lies outside its anchors. Put it between them.")
+        elif isinstance(self.shape, tuple):
+            raise ValueError(f"{name} has two shapes, which only a target takes. Give one number.")
+        if min(self.shapes) <= 0:
+            raise ValueError(f"The shape of {name} must be above 0; 1 is a straight ramp.")
+        if self.binomial and self.transform == "log":
+            raise ValueError(f"{name} is pass/fail and cannot be log-transformed. Set its transform to “none”.")
+        return self

@@ -1,0 +1,166 @@
+"""Opening, extending and discarding rounds of pending runs."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import count
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .columns import column_like, role_of
+from .dataset import check_cell
+from .edits import add_factor, newest_round, next_ids, remove_column, round_level
+from .factors import Factor
+from .progress import best_by_round, forecast_checks, replicate_agreement, round_confounding
+from .runs import Forecast, Round, Run
+from .study import Study
+from .value import Cell, Recipe, as_text, free_name, listed
+
+__all__ = [
+    "Origin", "add_to_round", "best_by_round", "discard_round", "forecast_checks", "open_round", "preview_round",
+    "replicate_agreement", "round_as_block", "round_confounding", "round_recipes",
+]  # fmt: skip
+
+Origin = Literal["design", "plan", "selection", "manual"]
+
+BLOCK = "Block"
+EARLIER_BLOCK = "earlier"
+_FORECAST_ENDINGS = {"mean": "_pred", "lower": "_pi_lwr", "upper": "_pi_upr"}
+
+
+def open_round(study: Study, recipes: pd.DataFrame, origin: Origin, model: str = "") -> Study:
+    """Turn recipes into the pending runs of a new round, and freeze what was predicted for them."""
+    number = newest_round(study) + 1
+    entry = Round.build({"number": number, "opened": date.today().isoformat(), "origin": origin, "model": model})
+    study = _with_runs(study, _in_run_order(study, recipes, origin), number)
+    return study.changed(rounds=[*study.rounds, entry], plan=study.plan.changed(hold={}, dropped=()))
+
+
+def preview_round(study: Study, recipes: pd.DataFrame, origin: Origin = "plan") -> pd.DataFrame:
+    """The recipes in the order, and under the IDs, that `open_round` would give them."""
+    number = newest_round(study) + 1
+    ordered = _in_run_order(study, recipes, origin).drop(columns=study.id_column, errors="ignore")
+    ordered.insert(0, study.id_column, next_ids(study, number, len(ordered)))
+    return ordered.assign(**round_level(study, number))
+
+
+def add_to_round(study: Study, recipes: pd.DataFrame) -> Study:
+    """Append to the newest round while it has pending runs; otherwise open one."""
+    number = newest_round(study)
+    if any(run.round == number for run in study.pending):
+        return _with_runs(study, recipes, number)
+    return open_round(study, recipes, "manual")
+
+
+def round_recipes(study: Study, number: int) -> pd.DataFrame:
+    """A round's runs in the shape that `preview_round` gives."""
+    runs = _runs_of(study, number)
+    table: dict[str, Any] = {study.id_column: [run.id for run in runs]}
+    for factor in study.factors:
+        cells = [run.values.get(factor.name) for run in runs]
+        table[factor.name] = cells if factor.numeric else [as_text(cell) or None for cell in cells]
+    table[free_name("reason", table)] = [run.purpose for run in runs]
+    for response in study.responses:
+        for field, ending in _FORECAST_ENDINGS.items():
+            values = [getattr(run.forecasts.get(response.name), field, None) for run in runs]
+            if any(value is not None for value in values):
+                table[free_name(response.name + ending, table)] = values
+    return pd.DataFrame(table)
+
+
+def discard_round(study: Study, number: int) -> Study:
+    runs = _runs_of(study, number)
+    if measured := [run.id for run in runs if study.has_result(run)]:
+        raise InputError(f"Round {number} has results ({listed(measured, 3)}), so it stays. Exclude its runs instead.")
+    return study.changed(
+        runs=[run for run in study.runs if run.round != number],
+        rounds=[entry for entry in study.rounds if entry.number != number],
+        retired_ids=[*study.retired_ids, *(run.id for run in runs)],
+    )
+
+
+def round_as_block(study: Study, on: bool) -> Study:
+    """Add or remove a block whose level is each run's round."""
+    if on == (study.round_factor is not None):
+        return study
+    if (name := study.round_factor) is not None:
+        emptied = [run.changed(values={**run.values, name: None}) for run in study.runs]
+        return remove_column(study.changed(runs=emptied), name)
+    name = next(name for n in count(1) if not column_like(study, name := "Round" if n == 1 else f"Round ({n})"))
+    study = add_factor(study, Factor(name=name, kind="categorical", block=True)).changed(round_factor=name)
+    return study.changed(runs=[run.changed(values=run.values | round_level(study, run.round)) for run in study.runs])
+
+
+def _runs_of(study: Study, number: int) -> list[Run]:
+    runs = [run for run in study.runs if run.round == number]
+    if not runs and all(entry.number != number for entry in study.rounds):
+        raise InputError(f"The study has no round {number}.")
+    return runs
+
+
+def _in_run_order(study: Study, recipes: pd.DataFrame, origin: Origin) -> pd.DataFrame:
+    """A design is shuffled already, within its blocks; a preview is in the order of its IDs."""
+    number = newest_round(study) + 1
+    previewed = list(recipes.get(study.id_column, [])) == next_ids(study, number, len(recipes))
+    if origin != "design" and not previewed:
+        recipes = recipes.iloc[np.random.default_rng([study.seed, number]).permutation(len(recipes))]
+    return recipes.reset_index(drop=True)
+
+
+def _with_runs(study: Study, recipes: pd.DataFrame, number: int) -> Study:
+    if not len(recipes) or all(factor.block for factor in study.factors):
+        raise InputError("A round needs at least one recipe. Pick some candidates first.")
+    study, recipes = _with_design_blocks(study, recipes)
+    rows = [{name: cell for name, cell in row.items() if not pd.isna(cell)} for row in recipes.to_dict("records")]
+    ids = next_ids(study, number, len(rows))
+    return study.changed(runs=[*study.runs, *(_run(study, *pair, number) for pair in zip(ids, rows, strict=True))])
+
+
+def _with_design_blocks(study: Study, recipes: pd.DataFrame) -> tuple[Study, pd.DataFrame]:
+    """Runs made before the blocks get one of their own; without a level they would drop out of the fit."""
+    known = column_like(study, BLOCK)
+    if BLOCK not in recipes or known == study.id_column or (known and role_of(study, known) != "carried"):
+        return study, recipes
+    name = known or BLOCK
+    study = add_factor(study, Factor(name=name, kind="categorical", block=True))
+    runs = [
+        run.changed(values={**run.values, name: as_text(run.values.get(name)) or EARLIER_BLOCK}) for run in study.runs
+    ]
+    return study.changed(runs=runs), recipes if name in recipes else recipes.rename(columns={BLOCK: name})
+
+
+def _run(study: Study, run_id: str, row: Mapping[str, Any], number: int) -> Run:
+    planned = _settings(study, {**row, **round_level(study, number)}, run_id)
+    purpose, forecasts = as_text(_computed(study, row, "reason")), _forecasts(study, row)
+    return Run(id=run_id, round=number, values={**planned}, planned=planned, purpose=purpose, forecasts=forecasts)
+
+
+def _settings(study: Study, row: Mapping[str, Any], run_id: str) -> Recipe:
+    settings: Recipe = {}
+    for factor in study.factors:
+        cell: Cell = row.get(factor.name, factor.reference)
+        if cell is None and not factor.block:
+            raise InputError(f"The recipe for {run_id} has no value for {factor.name}. Give every factor a value.")
+        check_cell(study, factor.name, cell, f"the recipe for {run_id}")
+        if cell is not None:
+            settings[factor.name] = float(as_text(cell)) if factor.numeric else as_text(cell)
+    return settings
+
+
+def _forecasts(study: Study, row: Mapping[str, Any]) -> dict[str, Forecast]:
+    forecasts = {}
+    for response in study.responses:
+        found = {field: _computed(study, row, response.name + end) for field, end in _FORECAST_ENDINGS.items()}
+        finite = {field: value for field, value in found.items() if value is not None and np.isfinite(value)}
+        if "mean" in finite:
+            forecasts[response.name] = Forecast.build(finite)
+    return forecasts
+
+
+def _computed(study: Study, row: Mapping[str, Any], name: str) -> Any:
+    """A computed column always gives way to a factor of its name, and may have given way to any other column."""
+    if (free := free_name(name, study.headers)) in row:
+        return row[free]
+    return row.get(free_name(name, [factor.name for factor in study.factors]))

@@ -1,0 +1,51 @@
+"""Runs and the rounds they were made in."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from .value import Cell, Name, Recipe, Value
+
+
+class Forecast(Value):
+    """What was predicted for one response when a run was accepted; the limits are for a new measurement."""
+
+    mean: float
+    lower: float | None = None
+    upper: float | None = None
+
+
+class Run(Value):
+    """One row. A run that is `ok` and has no result yet is pending."""
+
+    id: Name
+    values: dict[str, Cell]  # by column: settings as made, results as entered, notes; missing cells may be absent
+    round: int = Field(1, ge=1)
+    status: Literal["ok", "failed", "excluded"] = "ok"
+    reason: str = ""  # why it failed or was excluded
+    purpose: str = ""  # why it was picked
+    planned: Recipe = Field(default_factory=dict)
+    forecasts: dict[str, Forecast] = Field(default_factory=dict)
+    simulated: bool = False
+
+
+class Round(Value):
+    """A round opened in the app. Uploaded runs are round 1 and need no entry."""
+
+    number: int = Field(ge=1)
+    opened: str = ""  # ISO date
+    origin: Literal["design", "plan", "selection", "manual"] = "manual"
+    model: str = ""  # the kind of model behind the forecasts
+
+
+class Finding(Value):
+    """Something the reader changed or doubted. `row` counts as the spreadsheet does, from 1."""
+
+    kind: Literal["changed", "doubted"]
+    message: str
+    row: int | None = None
+    column: str | None = None
+
+    def located(self, source: str) -> str:
+        place = filter(None, [source, f"row {self.row}" if self.row else None, self.column])
+        return f"{', '.join(place)}: {self.message}"

@@ -1,0 +1,135 @@
+"""The one value that describes a study."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from .factors import Constraint, Factor, Forbidden, Mixture
+from .responses import Response
+from .runs import Finding, Round, Run
+from .settings import (
+    DEFAULT_SELECTIONS,
+    MOST_FACTORS,
+    MOST_RESPONSES,
+    MOST_RUNS,
+    DesignSettings,
+    ModelSettings,
+    PlanSettings,
+    SearchSettings,
+    Selection,
+    SignalSettings,
+)
+from .value import Name, Recipe, Value, Whole, listed, refuse_repeats
+
+
+class Study(Value):
+    """It may be unfinished (no factors, no runs) but never contradicts itself."""
+
+    format: Literal[1] = 1
+    name: Name = "Untitled"
+    seed: Whole = Field(1, ge=0)
+    factors: tuple[Factor, ...] = ()
+    mixtures: tuple[Mixture, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    responses: tuple[Response, ...] = ()
+    model: ModelSettings = ModelSettings()
+    test: SignalSettings | None = None
+    search: SearchSettings = SearchSettings()
+    selections: tuple[Selection, ...] = DEFAULT_SELECTIONS
+    design: DesignSettings = DesignSettings()
+    plan: PlanSettings = PlanSettings()
+    benchmark: Recipe | None = None
+    id_column: Name = "Run ID"  # the header over Run.id in every table
+    columns: tuple[Name, ...] = ()  # the uploaded table's other columns, in its order
+    runs: tuple[Run, ...] = ()
+    rounds: tuple[Round, ...] = ()
+    retired_ids: tuple[Name, ...] = ()  # of discarded runs; sheets may still bear them, so they are not given again
+    former_names: dict[Name, Name] = Field(default_factory=dict)  # to today's; sheets may still bear them too
+    round_factor: Name | None = None  # a block whose level is the run's round
+    findings: tuple[Finding, ...] = ()
+    sample: str | None = None  # the simulated sample this study began as
+
+    def factor(self, name: str) -> Factor:
+        return {factor.name: factor for factor in self.factors}[name]
+
+    def response(self, name: str) -> Response:
+        return {response.name: response for response in self.responses}[name]
+
+    @property
+    def variables(self) -> tuple[Factor | Response, ...]:
+        return (*self.factors, *self.responses)
+
+    @property
+    def all_columns(self) -> tuple[str, ...]:
+        """Every column that a run may hold a value for."""
+        stored = [name for run in self.runs for name in run.values]
+        modelled = [factor.name for factor in self.factors] + [response.name for response in self.responses]
+        return tuple(dict.fromkeys([*self.columns, *modelled, *stored]))
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        """The names that belong to the user: computed columns give way to them."""
+        return (self.id_column, *self.all_columns)
+
+    def has_result(self, run: Run) -> bool:
+        return any(run.values.get(response.name) is not None for response in self.responses)
+
+    @property
+    def pending(self) -> tuple[Run, ...]:
+        return tuple(run for run in self.runs if run.status == "ok" and not self.has_result(run))
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        for what, most in [("runs", MOST_RUNS), ("factors", MOST_FACTORS), ("responses", MOST_RESPONSES)]:
+            if (count := len(getattr(self, what))) > most:
+                raise ValueError(f"The study has {count:,} {what}; the limit is {most:,}. Leave some out.")
+        return self
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        names = [factor.name for factor in self.factors] + [response.name for response in self.responses]
+        refuse_repeats([self.id_column, *names], "The name")
+        refuse_repeats((run.id for run in self.runs), "The run ID")
+        refuse_repeats((str(entry.number) for entry in self.rounds), "The round")
+        if self.id_column in self.all_columns:
+            raise ValueError(f"“{self.id_column}” names both the run IDs and another column. Rename one.")
+        refuse_repeats((name for mixture in self.mixtures for name in mixture.components), "The mixture component")
+        return self
+
+    @model_validator(mode="after")
+    def _mixtures_fit(self) -> Self:
+        for name in (name for mixture in self.mixtures for name in mixture.components):
+            factor = self._searched(name, "A mixture")
+            if factor.kind != "continuous" or factor.scale == "log":
+                raise ValueError(f"{name} is in a mixture, so it must be continuous and on a linear scale.")
+            if factor.low is not None and factor.low < 0:
+                raise ValueError(f"{name} is in a mixture, so it cannot be negative. Raise its low to 0 or more.")
+        return self
+
+    @model_validator(mode="after")
+    def _constraints_fit(self) -> Self:
+        for rule in self.constraints:
+            for name in rule.names:
+                factor = self._searched(name, "A constraint")
+                if isinstance(rule, Forbidden) and factor.kind == "continuous":
+                    raise ValueError(f"{name} is continuous and has no levels to forbid. Use a linear constraint.")
+                if not isinstance(rule, Forbidden) and not factor.numeric:
+                    raise ValueError(f"{name} is categorical and cannot be in a sum or ratio. Forbid levels instead.")
+        for name in self.plan.hold:
+            self._searched(name, "plan.hold")
+        return self
+
+    @model_validator(mode="after")
+    def _round_factor_fits(self) -> Self:
+        blocks = [factor.name for factor in self.factors if factor.block]
+        if self.round_factor is not None and self.round_factor not in blocks:
+            raise ValueError(f"round_factor names “{self.round_factor}”, which is not a block. Remove the key.")
+        return self
+
+    def _searched(self, name: str, user: str) -> Factor:
+        names = [factor.name for factor in self.factors]
+        if name not in names:
+            raise ValueError(f"{user} names “{name}”, which is not a factor. The factors are {listed(names)}.")
+        if self.factor(name).block:
+            raise ValueError(f"{user} names {name}, which is a block. Take it out, or make it an ordinary factor.")
+        return self.factor(name)

@@ -1,0 +1,108 @@
+"""The base of every stored value: frozen, validated when built, and strict about unknown keys."""
+
+from collections.abc import Container, Iterable, Mapping
+from difflib import get_close_matches
+from typing import Annotated, Any, Self
+from unicodedata import normalize
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, StringConstraints, ValidationError
+from pydantic_core import ErrorDetails
+
+from ..errors import InputError
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Give a number, not true or false.")
+    return value
+
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Number = Annotated[float, BeforeValidator(_not_a_flag)]
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Cell = float | str | None
+Recipe = dict[str, float | str]
+
+
+def as_text(value: Cell) -> str:
+    """A cell as the user would write it: 3.0 is "3", and float dust is dropped."""
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else f"{value + 0.0:.15g}"
+
+
+def with_unit(number: str, unit: str) -> str:
+    return f"{number}{'' if unit.startswith('%') else ' '}{unit}".strip()
+
+
+def fold(text: str) -> str:
+    """What two names or levels must share to be the same: case and spacing do not count."""
+    return " ".join(normalize("NFKC", text).casefold().split())
+
+
+def listed(words: Iterable[str], most: int = 8) -> str:
+    """ "A, B and C", cut short after `most`."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """A computed column gives way to the user's column of the same name."""
+    return free_name(name + "_", taken) if name in taken else name
+
+
+def refuse_repeats(names: Iterable[str], what: str) -> None:
+    seen = set()
+    for name in names:
+        if fold(name) in seen:
+            raise ValueError(f"{what} “{name}” is given twice. Remove or rename one.")
+        seen.add(fold(name))
+
+
+class Value(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def build(cls, fields: Mapping[str, Any]) -> Self:
+        """Validate the user's input; whatever is wrong comes back as one InputError."""
+        try:
+            return cls.model_validate(dict(fields))
+        except ValidationError as error:
+            lines = dict.fromkeys(_explain(problem, fields) for problem in error.errors())
+            raise InputError("\n".join(list(lines)[:8])) from None
+
+    def changed(self, **fields: Any) -> Self:
+        """A validated copy with some fields replaced."""
+        return self.build({**dict(self), **fields})
+
+
+def _explain(problem: ErrorDetails, fields: Mapping[str, Any]) -> str:
+    place = _place(problem["loc"], fields)
+    if problem["type"] == "value_error":
+        message = problem["msg"].removeprefix("Value error, ")
+        return f"{place}: {message}" if place else message
+    key = str(problem["loc"][-1]) if problem["loc"] else ""
+    if problem["type"] == "extra_forbidden":
+        known = {name for kind in Value.__subclasses__() for name in kind.model_fields} - {key}
+        near = get_close_matches(key, known, n=1)
+        return f"{place}: unknown key “{key}”. " + (f"Did you mean “{near[0]}”?" if near else "Remove it.")
+    if problem["type"] == "missing":
+        return f"{place}: the key “{key}” is missing. Add it."
+    message = problem["msg"].replace("Input should", "it should").replace("valid tuple", "list")
+    return f"{place}: {str(problem['input'])[:60]!r} will not do; {message[:1].lower()}{message[1:]}."
+
+
+def _place(path: tuple[int | str, ...], found: Any) -> str:
+    """The path to a key, leaving out the tags that pydantic adds for the branches of a union."""
+    place = ""
+    for part in path:
+        if isinstance(part, int) and isinstance(found, list | tuple) and part < len(found):
+            found = found[part]
+            name = found.get("name") if isinstance(found, Mapping) else None
+            place += f"[{part}]" + (f" ({name})" if name else "")
+        elif isinstance(found, Mapping) and part in found:
+            found = found[part]
+            place += f".{part}"
+    return place.lstrip(".") or ".".join(map(str, path))

@@ -1,0 +1,107 @@
+"""The sheet that goes to the bench, and the names of the columns that we add to it."""
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..study import Factor, Response, Study, as_text, fold
+from ..study.edits import newest_round, next_ids
+
+RUN_ORDER, WHY_PICKED, NOTES = "Run order", "Why picked", "Notes"
+_OURS = " (SVEM Lab)"  # follows a header of ours that the user has taken
+_HELPER = re.compile(
+    r"(?:(?i:run order|why picked|predicted .+|amount of .+ \(.+ batch\))"
+    r"|candidate_type|selection_label|reason|score|wmt_score|uncertainty_measure|p_joint_mean"
+    r"|.+_(?:pred|sd|lwr|upr|des|p_in_spec_mean))(?: \(SVEM Lab\))*"
+)
+
+
+def is_helper_name(header: str) -> bool:
+    return _HELPER.fullmatch(header.strip()) is not None
+
+
+def is_sheet_column(study: Study, header: str) -> bool:
+    """Whether a column is one that our sheets add for reading only. The ID and the notes are the user's."""
+    return is_helper_name(header) and fold(header) not in _users_names(study)
+
+
+def _users_names(study: Study) -> set[str]:
+    names = [study.id_column, *(f.name for f in study.factors), *(r.name for r in study.responses)]
+    return {fold(name) for name in [*names, *(factor.label for factor in study.factors)]}
+
+
+def bench_sheet(
+    study: Study, recipes: pd.DataFrame, *, batch: float | None = None, batch_unit: str = "g"
+) -> pd.DataFrame:
+    """A row for each recipe, in the order given. What to make and where to write come first, to print together."""
+    if batch is not None and not 0 < batch < math.inf:
+        raise InputError(f"The batch size is {batch:g}. Give a size above 0, or none.")
+    recipes = recipes.reset_index(drop=True)
+    taken = _users_names(study)
+    sheet = {study.id_column: _ids(study, recipes), _free(RUN_ORDER, taken): np.arange(1, len(recipes) + 1)}
+    sheet |= {_setting_header(study, factor): recipes[factor.name] for factor in study.factors}
+    sheet |= {_free(header, taken): values for header, values in _amounts(study, recipes, batch, batch_unit)}
+    sheet |= {response.name: np.full(len(recipes), np.nan) for response in study.responses}
+    sheet[_free(NOTES, taken)] = pd.Series([None] * len(recipes), dtype=object)
+    if "reason" in recipes and "reason" not in [study.id_column, *(factor.name for factor in study.factors)]:
+        sheet[_free(WHY_PICKED, taken)] = recipes["reason"]
+    sheet |= {_free(header, taken): values for header, values in _predictions(study, recipes)}
+    return pd.DataFrame(sheet)
+
+
+def _free(header: str, taken: set[str]) -> str:
+    return _free(header + _OURS, taken) if fold(header) in taken else header
+
+
+def _ids(study: Study, recipes: pd.DataFrame) -> pd.Series:
+    if study.id_column in recipes:
+        return recipes[study.id_column]
+    return pd.Series(next_ids(study, newest_round(study) + 1, len(recipes)), dtype="str")
+
+
+def _setting_header(study: Study, factor: Factor) -> str:
+    names = [study.id_column, *(f.name for f in study.factors), *(r.name for r in study.responses)]
+    return factor.name if fold(factor.label) in map(fold, names) else factor.label
+
+
+def _amounts(study: Study, recipes: pd.DataFrame, batch: float | None, unit: str) -> Iterator[tuple[str, pd.Series]]:
+    """Each mixture makes up one batch."""
+    if batch is None:
+        return
+    size = f"{as_text(batch)} {unit}".strip()
+    for mixture in study.mixtures:
+        for name in mixture.components:
+            amounts = recipes[name].astype(float) * batch / mixture.total
+            yield f"Amount of {name} ({f'{unit} per {size}'.strip()} batch)", _significant(amounts, 6)
+
+
+def _predictions(study: Study, recipes: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
+    factors = {factor.name for factor in study.factors}
+    for response in study.responses:
+        for suffix, header in _prediction_headers(response, study.search.level).items():
+            if (name := response.name + suffix) in recipes and name not in factors:
+                values = recipes[name].astype(float)
+                yield header, values.round(3) if response.binomial else _significant(values, 4)
+
+
+def _prediction_headers(response: Response, level: float) -> dict[str, str]:
+    if response.binomial:
+        return {"_pred": f"Predicted chance of {response.name}"}
+    percent = as_text(100 * level)
+    return {
+        "_pred": f"Predicted {response.label}",
+        "_pi_lwr": f"Predicted {response.name}, low ({percent}%)",
+        "_pi_upr": f"Predicted {response.name}, high ({percent}%)",
+    }
+
+
+def _significant(values: pd.Series, digits: int) -> pd.Series:
+    """Rounded to `digits` significant digits, or to more where the values differ only further down."""
+    size, spread = values.abs().max(), values.max() - values.min()
+    if 0 < spread < size < math.inf:
+        digits = min(12, max(digits, 2 + math.ceil(math.log10(size / spread))))
+    return values.map(lambda value: float(f"{value:.{digits}g}"))

@@ -1,0 +1,236 @@
+"""From a column's cells as written to its values: numbers, levels and missing ones."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..study import Cell, Finding, as_text, fold, listed, outcome
+from .cells import Readings, is_missing, is_placeholder, is_quantity, readings, unguarded
+from .formats import NOT_CALCULATED
+from .grid import Percent, Raw
+from .names import names_block, names_identifier
+from .table import AmbiguousFile, Mark, ReadOptions, changed, doubted, quoted
+
+_MOST_SINGLE_FINDINGS = 20
+_ORDINARY = re.compile(r"[+-]?\d*\.?\d*(?:[eE][+-]?\d+)?", re.ASCII)
+_CODE = re.compile(r"0\d+|\d{16,}")
+_JOINER = re.compile(r"(?<=[^\W\d])[-_.](?=\w)|(?<=\d)[-_.](?=[^\W\d])")  # not between digits, nor at an end
+_WITH_UNIT = re.compile(r"[$€£] ?[\d.,]+|[-−]?[\d.,]+ ?[^\W\d]?[°µ/a-zA-Z$€£]{1,6}")
+
+Values = dict[int, Cell]  # by row number; missing cells are absent
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: dict[int, Raw]  # by row number; empty cells are absent
+
+    @cached_property
+    def numbers(self) -> dict[int, Readings]:
+        return {row: found for row, cell in self.cells.items() if (found := readings(cell)).value is not None}
+
+    @cached_property
+    def others(self) -> dict[int, str]:
+        """The cells that are neither numbers nor missing wherever they stand."""
+        return {r: as_text(cell) for r, cell in self.cells.items() if r not in self.numbers and not is_missing(cell)}
+
+    @cached_property
+    def is_code(self) -> bool:
+        """Whether it holds IDs whose spelling matters, such as `007` or `1E5`."""
+        if names_identifier(self.name) or names_block(self.name):
+            return bool(self.others) or any(self._spelled_otherwise(row) for row in self.numbers)
+        texts = [as_text(self.cells[row]) for row in self.numbers]
+        return all(text.isalnum() for text in texts) and any(_CODE.fullmatch(text) for text in texts)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        rest = [text for text in self.others.values() if not is_placeholder(text)]
+        quantities = len(self.numbers) + sum(map(is_quantity, rest))
+        return quantities > 0 and 2 * quantities >= len(self.numbers) + len(rest) and not self.is_code
+
+    @cached_property
+    def marks(self) -> set[Mark]:
+        """The decimal marks that its numbers leave no doubt about."""
+        found: set[Mark] = set()
+        for reading in self.numbers.values() if self.is_numeric else ():
+            if reading.comma is None or reading.point is None:
+                found.add("." if reading.comma is None else ",")
+        return found
+
+    def _spelled_otherwise(self, row: int) -> bool:
+        return as_text(self.numbers[row].value) != as_text(self.cells[row]).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What the whole table says about its decimal mark."""
+
+    options: ReadOptions
+    marks: set[Mark]
+    semicolons: bool
+
+    @property
+    def decimal(self) -> Mark:
+        return self.options.decimal or ("," if self.marks == {","} else ".")
+
+
+def read_column(column: Column, notation: Notation) -> tuple[Values, list[Finding]]:
+    values, findings = _numbers(column, notation) if column.is_numeric else _texts(column)
+    lost = {row: as_text(cell) for row, cell in column.cells.items() if row not in values}
+    uncalculated = [row for row, text in lost.items() if text == NOT_CALCULATED]
+    if uncalculated:
+        message = "A formula was saved without its result and is missing. Open the file in a spreadsheet and save it"
+        findings.append(doubted(f"{message} ({_rows(uncalculated)}).", uncalculated[0], column.name))
+    if marked := {row: text for row, text in lost.items() if text != NOT_CALCULATED}:
+        spellings = listed(map(quoted, dict.fromkeys(marked.values())), 4)
+        findings.append(changed(f"Read as missing: {spellings} ({_rows(marked)}).", min(marked), column.name))
+    return values, findings
+
+
+def _rows(numbers: Iterable[int]) -> str:
+    found = list(map(str, numbers))
+    return f"{'row' if len(found) == 1 else 'rows'} {listed(found, 5)}"
+
+
+def _numbers(column: Column, notation: Notation) -> tuple[Values, list[Finding]]:
+    comma = _mark(column, notation) == ","
+    numbers = {row: found.comma if comma and found.ambiguous else found.value for row, found in column.numbers.items()}
+    signs = "+" in column.others.values()
+    texts = {
+        row: unguarded(text)
+        for row, text in column.others.items()
+        if not is_placeholder(text) or (signs and outcome(text) is not None)
+    }
+    values: Values = {**numbers, **texts}
+    pass_fail = all(outcome(value) is not None for value in values.values())
+    findings = [
+        *_respelled(column, numbers),
+        *_percentages(column),
+        *([] if pass_fail else _not_numbers(column, texts)),
+    ]
+    if len(column.marks | ({notation.options.decimal} if notation.options.decimal else set())) > 1:
+        findings.append(doubted("Both a point and a comma were read as the decimal mark.", None, column.name))
+    return values, findings
+
+
+def _mark(column: Column, notation: Notation) -> Mark:
+    """How to read the cells, like `1,250`, that are a number in both notations."""
+    unsure = {row: found for row, found in column.numbers.items() if found.ambiguous}
+    if notation.options.decimal or not unsure:
+        return notation.decimal
+    written: set[Mark] = {"," if abs(found.comma or 0) < abs(found.point or 0) else "." for found in unsure.values()}
+    shown = column.marks or notation.marks or ({"."} if written == {"."} and not notation.semicolons else set())
+    if len(shown) == 1:
+        (mark,) = shown
+        if written == shown or (notation.marks == shown and _thousands_fit(column, unsure)):
+            return mark
+    raise _which_mark(column, min(unsure), notation.options)
+
+
+def _thousands_fit(column: Column, unsure: dict[int, Readings]) -> bool:
+    """Whether the column's other numbers are nearer to 1250 than to 1.25."""
+    sure = [abs(found.value or 0) for row, found in column.numbers.items() if row not in unsure]
+    smallest = min(max(abs(found.point or 0), abs(found.comma or 0)) for found in unsure.values())
+    return not any(sure) or max(sure) > smallest / 1000**0.5
+
+
+def _which_mark(column: Column, row: int, options: ReadOptions) -> AmbiguousFile:
+    text, (point, comma) = quoted(as_text(column.cells[row])), map(as_text, column.numbers[row])
+    return AmbiguousFile(
+        f"{column.name} in row {row} is {text}, which could be {point} or {comma}. "
+        "Choose the decimal mark: point or comma.",
+        f"What does {text} in the column {column.name} mean?",
+        {
+            f"{point} (the decimal mark is a point)": replace(options, decimal="."),
+            f"{comma} (the decimal mark is a comma)": replace(options, decimal=","),
+        },
+    )
+
+
+def _respelled(column: Column, numbers: Mapping[int, float | None]) -> list[Finding]:
+    rows = [
+        row
+        for row, value in numbers.items()
+        if isinstance(cell := column.cells[row], str) and not (_ORDINARY.fullmatch(cell) and float(cell) == value)
+    ]
+    if not rows:
+        return []
+    example = next((row for row in rows if column.numbers[row].ambiguous), rows[0])
+    more = f", and {len(rows) - 1} more likewise" if len(rows) > 1 else ""
+    message = f"{quoted(as_text(column.cells[example]))} was read as {as_text(numbers[example])}{more}."
+    return [changed(message, example, column.name)]
+
+
+def _percentages(column: Column) -> list[Finding]:
+    formatted = [row for row in column.numbers if isinstance(column.cells[row], Percent)]
+    signed = {row for row in column.numbers if isinstance(cell := column.cells[row], str) and cell[-1] in "%％"}
+    findings = []
+    if formatted:
+        shown = as_text(column.cells[formatted[0]])
+        findings.append(changed(f"Percentages were read as shown: {shown}% is {shown}.", formatted[0], column.name))
+    marked = signed.union(formatted)
+    fractions = [row for row, found in column.numbers.items() if row not in marked and 0 < abs(found.value or 0) <= 1]
+    if marked and fractions:
+        message = f"Other cells have a percent sign, but not {_rows(fractions)}. Check for fractions among them."
+        findings.append(doubted(message, fractions[0], column.name))
+    return findings
+
+
+def _not_numbers(column: Column, texts: dict[int, str]) -> list[Finding]:
+    rows = list(texts)
+    findings = [
+        doubted(f"{quoted(texts[row])} is not a number. Correct it, or leave it empty.", row, column.name)
+        for row in rows[:_MOST_SINGLE_FINDINGS]
+    ]
+    if rest := rows[_MOST_SINGLE_FINDINGS:]:
+        findings.append(doubted(f"{len(rest)} more cells are not numbers ({_rows(rest)}).", rest[0], column.name))
+    return findings
+
+
+def _texts(column: Column) -> tuple[Values, list[Finding]]:
+    texts = {row: unguarded(as_text(cell)) for row, cell in column.cells.items() if not is_missing(cell)}
+    if column.is_code and names_identifier(column.name):
+        return dict(texts), []
+    if all(text == "NA" or outcome(text) is not None for text in texts.values()):
+        texts = {row: text for row, text in texts.items() if text != "NA"}
+    merged, findings = _merged_levels(column.name, texts)
+    if not column.is_code and texts and all(_WITH_UNIT.fullmatch(text) for text in texts.values()):
+        message = f"Values such as {quoted(texts[min(texts)])} stay text. For numbers, move the unit to the header."
+        findings.append(doubted(message, min(texts), column.name))
+    return merged, findings
+
+
+def level_key(text: str) -> str:
+    return fold(text).replace(" ", "")
+
+
+def _merged_levels(name: str, texts: dict[int, str]) -> tuple[Values, list[Finding]]:
+    """Spellings that differ only in case or spaces become the commonest of them."""
+    usual: dict[str, str] = {}
+    spelling = {text: usual.setdefault(level_key(text), text) for text, _ in Counter(texts.values()).most_common()}
+    respelled = defaultdict(list)
+    for row, text in texts.items():
+        if spelling[text] != text:
+            respelled[text].append(row)
+    findings = [
+        changed(f"{quoted(text)} was merged with {quoted(spelling[text])} ({_rows(rows)}).", rows[0], name)
+        for text, rows in respelled.items()
+    ]
+    merged = {row: spelling[text] for row, text in texts.items()}
+    return dict(merged), [*findings, *_look_alikes(name, merged)]
+
+
+def _look_alikes(name: str, texts: dict[int, str]) -> list[Finding]:
+    """Levels that differ only by a hyphen or the like may be two substances, so they are doubted and not merged."""
+    usual: dict[str, str] = {}
+    findings = []
+    for text, _ in Counter(texts.values()).most_common():
+        if (other := usual.setdefault(_JOINER.sub("", level_key(text)), text)) != text:
+            rows = [row for row in texts if texts[row] == text]
+            message = f"{quoted(text)} ({_rows(rows)}) and {quoted(other)} are two levels. Is one a slip?"
+            findings.append(doubted(message, rows[0], name))
+        if len(findings) == _MOST_SINGLE_FINDINGS:
+            break
+    return findings

@@ -1,0 +1,102 @@
+"""The paper's way: the best row by any column, and diverse medoids of the shortlist behind it."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from engine.report.words import column_labels, counted, selection_reasons
+from engine.study import Selection, Study, free_name
+from engine.work import steps
+from engine.workflow import Workflow
+from pages.candidates.picks import plot_picks, show_picks
+from ui import glossary
+from ui.editors import Editor, Fields, button
+from ui.jobs import computed, workflow
+from ui.proposals import take_or_accept
+from ui.session import session
+from ui.text import conclusion, folded, note, say
+
+Picks = list[tuple[Selection, pd.DataFrame]]
+
+
+def medoids_tab() -> None:
+    study, headline = session().study, st.container()
+    with headline:
+        found = computed("Picking medoids", _picked)
+    columns = found[1] if found else []
+    with folded("How the candidates are picked", expanded=True):
+        for position, selection in enumerate(study.selections):
+            _selection(study, position, selection, columns)
+        added = Selection(label=f"selection {len(study.selections) + 1}", by=columns[0] if columns else "score", k=3)
+        button("Add a selection", "Added a selection", lambda it: it.changed(selections=[*it.selections, added]))
+    if found and found[0]:
+        _candidates(study, found[0], headline)
+    elif found:
+        with headline:
+            conclusion("Add a selection to pick candidates.")
+
+
+def _picked(flow: Workflow) -> tuple[Picks, list[str]]:
+    """The recipes of each selection that can be made, and the columns that one can rank by."""
+    scored, names = flow.scored_pool(), [factor.name for factor in flow.study.factors]
+    usable = [selection for selection in flow.study.selections if flow.can_select(selection)]
+    picks = [(it, flow.select(it)[names]) for it in steps(usable, lambda it: f"Picking “{it.name}”")]
+    numeric = [factor.name for factor in flow.region.searched if factor.numeric]
+    return picks, list(dict.fromkeys([*scored.overall, *scored.columns, *numeric]))
+
+
+def _candidates(study: Study, picks: Picks, headline: DeltaGenerator) -> None:
+    recipes = pd.concat([table for _, table in picks], ignore_index=True)
+    reasons = pd.Series([why for it, table in picks for why in selection_reasons(study, it, len(table))])
+    made = pd.Series([it.source == "runs" for it, table in picks for _ in range(len(table))])
+    kept = ~recipes.duplicated()
+    scored, new = workflow().score(recipes[kept], with_test=True), (~made[kept]).to_numpy()
+    with headline:
+        past = f", beside {counted(int((~new).sum()), 'past run')} for comparison" * bool((~new).any())
+        conclusion(f"{counted(int(new.sum()), 'new recipe')}{past}: the best by each rule, and varied runners-up.")
+        if warning := workflow().scored_pool().why_unacceptable():
+            say("warning", warning)
+    if new.any():
+        why = {free_name("reason", recipes.columns): reasons[kept].to_numpy()}
+        take_or_accept(scored.table().assign(**why)[new], "selection")
+    show_picks(scored, list(reasons[kept]), more=["wmt_score", "uncertainty_measure"])
+    plot_picks({it.name: table for it, table in picks}, scored)
+
+
+def _selection(study: Study, position: int, selection: Selection, columns: list[str]) -> None:
+    labels, by_count = column_labels(study), selection.top_count is not None
+    values = dict(selection) | {"label": selection.name, "percent": 100 * selection.top_fraction}
+    editor = Editor(f"selection {position + 1}", values, partial(_apply, position=position))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        editor.text("label", "Name", width=130)
+        editor.choice("direction", "Take the", {"max": "highest", "min": "lowest"}, width=110)
+        names = {name: labels.get(name, name) for name in [*columns, selection.by]}
+        editor.choice("by", "Ranked by", names, help=glossary.MAPS, width=230)
+        editor.choice("source", "Among", {"pool": "possible recipes", "runs": "past runs"}, width=165)
+        editor.whole("k", "Medoids", 0, 100, help=glossary.MEDOIDS, width=90)
+        if by_count:
+            editor.whole("top_count", "From the top (rows)", 1, 10**6, width=140)
+        else:
+            editor.number("percent", "From the top %", width=110)
+        button(
+            "Remove",
+            f"Removed selection {position + 1}",
+            partial(_apply, fields=None, position=position),
+            type="tertiary",
+        )
+    editor.complaint()
+    if columns and selection.by not in columns:
+        note("Skipped until its column exists: set a goal or a spec, or run the test on the Signal page.")
+
+
+def _apply(study: Study, fields: Fields | None, position: int) -> Study:
+    """No fields means that the selection goes."""
+    before, after = study.selections[:position], study.selections[position + 1 :]
+    if fields is None:
+        return study.changed(selections=[*before, *after])
+    own = {name: value for name, value in fields.items() if name != "percent"}
+    if "percent" in fields:
+        own["top_fraction"] = (fields["percent"] or 0) / 100
+    return study.changed(selections=[*before, study.selections[position].changed(**own), *after])

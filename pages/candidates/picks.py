@@ -1,0 +1,35 @@
+"""What both ways of picking show: the picks as a table, and among the pool and the past runs."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from engine.report.markup import WHY
+from engine.report.overviews import below_zero, picks_among_the_pool, picks_table, usual_axes
+from engine.search.scoring import Scored
+from ui import glossary
+from ui.jobs import computed, workflow
+from ui.pickers import column_picker
+from ui.text import note, plot, say, table
+
+
+def show_picks(scored: Scored, reasons: Sequence[str], more: Sequence[str] = ()) -> None:
+    flow = workflow()
+    if caution := below_zero(flow, scored):
+        say("warning", caution)
+    table(picks_table(flow, scored, reasons, more=more), wide=[WHY])
+    note(
+        f"Under each prediction is the {flow.study.search.level:.0%} range for a new measurement "
+        "(for pass/fail, the model's spread).",
+        f"{glossary.MAPS} {glossary.EXTRAPOLATION}",
+    )
+
+
+def plot_picks(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:
+    st.subheader("Among all possible recipes", anchor=False)
+    columns = [*usual_axes(scored), *(it.name for it in workflow().region.searched if it.numeric)]
+    with st.container(horizontal=True):
+        x, y = column_picker("Across", "picks x", columns), column_picker("Up", "picks y", columns, 1)
+    if figure := computed("Placing the picks", lambda flow: picks_among_the_pool(flow, picks, x, y), x, y, list(picks)):
+        plot(figure, "picks", "The picks among the possible recipes and the past runs")

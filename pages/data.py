@@ -1,0 +1,103 @@
+"""Data: the table as it was understood, what was changed or doubted, and edits to it."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.first_study import first_study
+from engine.report.words import counted
+from engine.study import Study, listed
+from engine.study.edits import add_run
+from engine.tables import Table, with_runs
+from ui import shell, uploads
+from ui.editors import Editor, button
+from ui.grid import runs_grid
+from ui.jobs import computed
+from ui.session import session
+from ui.statuses import status_editor
+from ui.text import conclusion, folded, note, say_all, table
+
+
+def page() -> None:
+    study = session().study
+    if not study.runs:
+        shell.missing("This study has no runs yet. Design a first round, or upload runs that you have.", "Factors")
+        _first_runs()
+        return
+    conclusion(_summary(study))
+    problems = st.container()
+    _findings(study)
+    note("Double-click a cell to correct it. Changes are saved at once.")
+    runs_grid("data", study.runs, study.all_columns)
+    with problems:
+        if not all(factor.block for factor in study.factors):
+            say_all("warning", computed("Checking the runs", lambda flow: flow.warnings()) or [])
+    status_editor("data")
+    with folded("Name the study, add a run, or read the file differently"):
+        editor = Editor("the study", {"name": study.name}, lambda study, fields: study.changed(**fields))
+        editor.text("name", "Study name")
+        editor.complaint()
+        button("Add an empty run", "Added a run", lambda study: add_run(study, {}))
+        _reading()
+    shell.onward("Factors", "confirm the factors")
+
+
+def _summary(study: Study) -> str:
+    states = {
+        "waiting for results": len(study.pending),
+        "failed": sum(run.status == "failed" for run in study.runs),
+        "excluded": sum(run.status == "excluded" for run in study.runs),
+    }
+    aside = listed(f"{count} {state}" for state, count in states.items() if count)
+    sentence = f"{counted(len(study.runs), 'run')}{f' ({aside})' * bool(aside)} in {len(study.all_columns)} columns."
+    doubts = sum(finding.kind == "doubted" for finding in study.findings)
+    if doubts:
+        return f"{sentence} The reader had {counted(doubts, 'doubt')} about the file; please check below."
+    if study.findings:
+        return f"{sentence} The reader made {counted(len(study.findings), 'small change')}, listed below."
+    return f"{sentence} Nothing had to be changed or guessed."
+
+
+def _findings(study: Study) -> None:
+    if not study.findings:
+        return
+    ordered = sorted(study.findings, key=lambda it: (it.kind != "doubted", it.row or 0))
+    rows = [
+        ("Check" if it.kind == "doubted" else "Changed", it.row or "", it.column or "", it.message) for it in ordered
+    ]
+    with folded("What was changed or doubted when the file was read", expanded=True):
+        table(pd.DataFrame(rows, columns=["", "Row in the file", "Column", "What"]), wide=["What"])
+
+
+def _reading() -> None:
+    if (source := session().views.get("source")) is None:
+        note("To read the file with another sheet, header row or decimal mark, upload it again on the Start page.")
+        return
+    note(f"Reading {source.name} again replaces the runs and guesses the roles anew. Undo takes that back.")
+    uploads.reading_options(source, _read_again)
+    uploads.settled(source, _read_again)
+
+
+def _read_again(upload: uploads.Upload) -> None:
+    if isinstance(found := upload.result(), Table):
+        session().attempt(f"Read {upload.name} again", lambda study: first_study(found, study.name))
+
+
+def _first_runs() -> None:
+    """For a study file that came without its runs, or factors that were typed first."""
+
+    def take(upload: uploads.Upload) -> None:
+        if isinstance(found := upload.result(), Table):
+
+            def change(study: Study) -> Study:
+                if study.runs:
+                    raise InputError("The study has runs by now. Add more on the Rounds page.")
+                return with_runs(study, found) if study.factors else first_study(found, study.name)
+
+            if session().attempt(f"Read {upload.name}", change):
+                uploads.forget("data")
+
+    uploads.file_input("data", "A table with a column for each of the study's factors and results", take)
+    if upload := uploads.waiting("data"):
+        uploads.settled(upload, take)
+        uploads.reading_options(upload, take)

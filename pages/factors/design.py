@@ -1,0 +1,48 @@
+"""A space-filling round, for a first round or to fill the gaps between the runs so far."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.first_study import with_suggested_steps
+from engine.report.words import counted, settings_table
+from engine.space import suggest_runs
+from engine.study import free_name, listed
+from engine.study.rounds import preview_round
+from ui import glossary
+from ui.editors import Editor, button
+from ui.jobs import computed, workflow
+from ui.pickers import benchmark_editor
+from ui.proposals import take_or_accept
+from ui.session import session
+from ui.text import folded, note, say, table
+
+
+def design_tab(has_region: bool) -> None:
+    study = session().study
+    if not has_region:
+        note("Runs can be designed once there is a factor, and the limits leave room for a recipe.")
+        return
+    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().region)
+    with st.container(horizontal=True):
+        editor.whole("runs", "Runs in all", 1, 500, placeholder=f"{suggested} (suggested)", value=None, width=220)
+        editor.whole("replicates", "Of which repeats", 0, 250, help=glossary.REPLICATES, width=180)
+        if not any(factor.block and factor.kind != "continuous" for factor in study.factors):
+            editor.whole("blocks", "Blocks (days or batches)", 1, 50, help=glossary.BLOCK, width=200)
+    editor.complaint()
+    with folded("Include a benchmark recipe" + " (included)" * bool(study.benchmark), "benchmark"):
+        benchmark_editor()
+    if (recipes := computed("Designing the runs", lambda flow: flow.design())) is None:
+        return
+    gaps = "fill the gaps between your runs" if study.runs else "cover the region evenly"
+    note(f"These {counted(len(recipes), 'run')} {gaps}. Make them in the order shown, which is random.")
+    if not study.responses:
+        say("info", "Add the results that you will measure under Roles, so that the sheet has a column for each.")
+    if stepless := [it.name for it in workflow().region.searched if it.kind == "continuous" and not it.step]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            button("Round the amounts", "Took the suggested steps", with_suggested_steps, help=glossary.STEP)
+            note(f"No step is set for {listed(stepless)}, so amounts have more digits than can be weighed.")
+    take_or_accept(recipes, "design")
+    ordered, shown = preview_round(study, recipes, "design"), settings_table(study, recipes)
+    reason = free_name("reason", [factor.name for factor in study.factors])
+    others = ordered.drop(columns=[study.id_column, *(factor.name for factor in study.factors)])
+    table(pd.concat([ordered[[study.id_column]], shown, others.rename(columns={reason: "Why"})], axis=1))

@@ -1,0 +1,129 @@
+"""Fit: how well each response is predicted on runs the model has not seen, and which terms matter."""
+
+from functools import partial
+from math import exp
+
+import streamlit as st
+
+from engine.models.model import Model
+from engine.models.validation import Validation
+from engine.report import fit_figures
+from engine.report.words import digits, fit_sentence, fit_summary
+from engine.study import Response
+from engine.study.edits import set_status, update_response
+from engine.work import portion
+from engine.workflow import Workflow
+from pages.model_settings import compare_models, model_settings
+from ui import glossary, shell
+from ui.editors import button, tabs
+from ui.jobs import computed, workflow
+from ui.session import session
+from ui.text import conclusion, literal, note, plot, say, say_all
+
+
+def page() -> None:
+    if not shell.can_fit():
+        return
+    results, below = st.container(), st.container()
+    with below:
+        comparison = st.container()
+        model_settings()
+        shell.onward("Signal", "check for real signal")
+    with results:
+        if (validations := computed("Fitting", _validations)) is None:
+            return
+        flow = workflow()
+        conclusion(fit_summary(validations))
+        say_all("warning", [*flow.warnings(), *flow.fit_warnings()])
+        tabs("fit", {name: partial(_response, flow.study.response(name), found) for name, found in validations.items()})
+    with comparison:
+        compare_models()
+
+
+def _validations(flow: Workflow) -> dict[str, Validation]:
+    with portion(0, 0.25):
+        flow.models()
+    with portion(0.25, 1):
+        return flow.validations()
+
+
+def _response(response: Response, validation: Validation) -> None:
+    flow = workflow()
+    model, measured = flow.model(response.name), flow.dataset.measured
+    ids = flow.run_ids(measured[measured[response.name].notna()])
+    st.text(fit_sentence(response, validation))
+    _figures_of_merit(response, model, validation)
+    advice = st.container()
+    left, right = st.columns(2)
+    if response.binomial:
+        with left:
+            plot(fit_figures.roc(validation), "roc", "ROC curve on held-out runs")
+            note("ROC curve: the further it bows above the dashed line, the better passes are told from fails.")
+        with right:
+            plot(fit_figures.calibration(validation), "calibration", "Calibration on held-out runs")
+            note("Calibration: near the dashed line, a predicted chance of 70% means that about 70% pass.")
+    else:
+        with left:
+            figure = fit_figures.actual_against_predicted(response, validation, model.mean(model.training.points), ids)
+            plot(figure, "actual", "Measured against predicted")
+            note("The closer the solid dots lie to the dashed line, the better new recipes will be predicted.")
+        with right:
+            plot(fit_figures.residuals(response, validation, ids), "residuals", "Held-out residuals")
+            note("The misses should scatter evenly about the dashed line, without a funnel or a curve.")
+    if use := model.fit.term_use():
+        st.subheader("Which terms matter", anchor=False, help=glossary.TERMS)
+        plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
+    if not response.binomial:
+        with advice:
+            _advice(response, model, validation, ids)
+
+
+def _figures_of_merit(response: Response, model: Model, validation: Validation) -> None:
+    with st.container(horizontal=True):
+        if response.binomial:
+            st.metric("Held-out AUC", f"{validation.auc:.2f}", help=glossary.AUC)
+        st.metric("Cross-validated R²", f"{validation.r2:.2f}", help=glossary.R2)
+        if not response.binomial:
+            st.metric("Typical miss", _short(response, validation.rmse), help=glossary.MISS)
+            level = session().study.search.level
+            half = _short(response, model.usual_margin(level), "±")
+            st.metric(f"New measurement ({level:.0%})", half, help=glossary.NEW_MEASUREMENT)
+        seen = Validation(model.training.y, model.fit.mean(model.training.points))
+        st.metric("R² on the fitted runs", f"{seen.r2:.2f}", help=glossary.IN_SAMPLE)
+        st.metric("Runs used", len(validation.actual))
+
+
+def _short(response: Response, amount: float, sign: str = "") -> str:
+    return f"×/÷ {digits(exp(min(amount, 50)))}" if response.transform == "log" else sign + digits(amount)
+
+
+def _advice(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
+    """On the wrong scale, honest runs look suspect and the interval is off; so the scale comes first."""
+    name, level = response.name, session().study.search.level
+    if computed(f"Trying a log scale for {name}", lambda flow: flow.log_would_help(name)):
+        say("info", f"{name} is predicted clearly better on a log scale. Results would stay in its own units.")
+        button("Use a log scale", f"Put {name} on a log scale", lambda it: update_response(it, name, transform="log"))
+        return
+    _suspects(response, model, validation, ids)
+    inside = validation.share_within(model.usual_margin(level))
+    if inside < level - 0.15:
+        say(
+            "warning",
+            f"Only {inside:.0%} of held-out runs fell within that range for a new measurement. Expect more scatter.",
+        )
+
+
+def _suspects(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
+    actual, held_out, odd = (
+        model.in_units(validation.actual),
+        model.in_units(validation.held_out),
+        validation.suspects(),
+    )
+    if not len(odd):
+        return
+    cases = [f"Run {ids[i]} gave {digits(actual[i])} where the others point to {digits(held_out[i])}." for i in odd]
+    say("warning", f"Suspect: {' '.join(cases)} Check the record; exclude a run only if something went wrong with it.")
+    with st.container(horizontal=True):
+        for run_id in (ids[i] for i in odd):
+            change = partial(set_status, run_id=run_id, status="excluded", reason=f"Suspect {response.name}")
+            button(literal(f"Exclude {run_id}"), f"Excluded the suspect run {run_id}", change)

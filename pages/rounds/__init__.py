@@ -1,0 +1,64 @@
+"""Rounds: enter results, see progress, and take the report and the study away."""
+
+import streamlit as st
+
+from engine.report.document import report_html
+from engine.report.words import counted
+from engine.space import pending_warnings
+from engine.study import Study
+from engine.study.edits import newest_round
+from engine.study.rounds import forecast_checks
+from pages.rounds.history import history
+from pages.rounds.progress import progress
+from pages.rounds.results import results
+from ui import shell
+from ui.downloads import download, study_download
+from ui.jobs import computed
+from ui.session import session
+from ui.text import conclusion, note, say_all
+
+
+def page() -> None:
+    study = session().study
+    if not study.runs or not study.responses:
+        shell.missing("There is no round yet. Name the factors and results, then design the first runs.", "Factors")
+        history()
+        return
+    conclusion(_summary(study))
+    with st.container():
+        if study.pending:
+            doubts = computed("Checking the waiting runs", lambda flow: pending_warnings(flow.study, flow.dataset))
+            say_all("warning", doubts or [])
+        else:
+            shell.link("Candidates", "Plan the next round")
+    results()
+    if any(map(study.has_result, study.runs)):
+        progress()
+    _take_away(study)
+    history()
+    shell.onward("Candidates", "plan the next round")
+
+
+def _summary(study: Study) -> str:
+    if pending := study.pending:
+        return f"{counted(len(pending), 'run')} {'is' if len(pending) == 1 else 'are'} waiting for results."
+    number, checks = newest_round(study), forecast_checks(study).dropna(subset="lower")
+    latest = checks[checks["round"] == number]
+    if latest.empty:
+        return f"Round {number} is complete."
+    inside = int(latest.measured.between(latest.lower, latest.upper).sum())
+    return f"Round {number} is complete: {inside} of {counted(len(latest), 'result')} fell inside the predicted range."
+
+
+def _take_away(study: Study) -> None:
+    st.subheader("Report and study file", anchor=False)
+    views = session().views
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if views.get("report") != study:
+            st.button(
+                "Prepare the report", icon=":material/description:", on_click=views.update, args=({"report": study},)
+            )
+        elif page := computed("Writing the report", report_html):
+            download("Report", study, "report.html", page, type="primary")
+        study_download(study, "study:rounds")
+    note("The report is one page that opens offline and prints. The study file holds every run, round and setting.")

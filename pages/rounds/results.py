@@ -1,0 +1,106 @@
+"""Bringing results back: by file, by pasting, by typing or, for a sample, from the simulated lab."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from engine.errors import InputError
+from engine.report.words import counted
+from engine.study import Study, as_text, listed
+from engine.study.edits import newest_round
+from engine.study.rounds import discard_round, round_recipes
+from engine.tables import Table
+from engine.tables.results import ResultsPreview, preview_results
+from sample_data import SAMPLES, simulate_lab
+from ui import uploads
+from ui.downloads import sheet_downloads
+from ui.editors import button, tabs, view
+from ui.grid import runs_grid
+from ui.session import session
+from ui.statuses import status_editor
+from ui.text import folded, note, say, say_all, table
+
+_KINDS = {"result": "New result", "overwritten": "Replaces a result", "setting": "Made differently", "note": "Note"}
+
+
+def results() -> None:
+    study = session().study
+    numbers = sorted({run.round for run in study.runs})
+    title = "Enter results" if study.pending else "Add or correct results"
+    unfinished = bool(study.pending) or _half_done(study)
+    with folded(title, f"results {numbers[-1]} {unfinished}", expanded=unfinished):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            name = f"round of {newest_round(study)}"
+            number = view(st.selectbox, "Round", name, numbers[-1], options=numbers, width=90)
+            if study.sample in SAMPLES and study.pending:
+                help = (
+                    "Fills in the waiting runs from the sample's known truth, plus noise. They are marked as simulated."
+                )
+                button(
+                    "Simulate the lab",
+                    "Simulated the lab",
+                    simulate_lab,
+                    type="primary",
+                    icon=":material/science:",
+                    help=help,
+                )
+            sheet_downloads(study, round_recipes(study, number), f"round-{number}")
+            if not any(study.has_result(run) for run in study.runs if run.round == number):
+                button("Discard the round", f"Discarded round {number}", partial(discard_round, number=number))
+        tabs("results", {"Type": partial(_typing, study, number), "Upload the sheet": _uploading, "Paste": _pasting})
+    status_editor("rounds")
+
+
+def _half_done(study: Study) -> bool:
+    planned = [run for run in study.runs if run.round == newest_round(study) and run.planned and run.status == "ok"]
+    return any(run.values.get(response.name) is None for run in planned for response in study.responses)
+
+
+def _typing(study: Study, number: int) -> None:
+    modelled = [*(response.name for response in study.responses), *(factor.name for factor in study.factors)]
+    notes = [name for name in study.all_columns if name not in modelled] or ["Notes"]
+    note("Double-click a cell and type. If a run was made differently from the plan, correct its settings too.")
+    runs_grid("results", [run for run in study.runs if run.round == number], list(dict.fromkeys([*modelled, *notes])))
+
+
+def _uploading() -> None:
+    uploads.file_input("results", "The filled sheet. Rows are matched by their ID, in any order.")
+    _preview()
+
+
+def _pasting() -> None:
+    uploads.paste_input("results")
+    _preview()
+
+
+def _preview() -> None:
+    if (upload := uploads.waiting("results")) is None:
+        return
+    if found := uploads.settled(upload):
+        try:
+            _show(preview_results(session().study, found), found)
+        except InputError as error:
+            say("error", str(error))
+    with st.popover("Read it differently", key="reading results"):
+        uploads.reading_options(upload)
+
+
+def _show(preview: ResultsPreview, found: Table) -> None:
+    say_all("warning", preview.notes)
+    if not preview.changes and not preview.added:
+        say("info", "There is nothing new in this sheet: the study already has all of it.")
+        return
+    added = f", and {counted(len(preview.added), 'run')} will be added ({listed(preview.added)})" * bool(preview.added)
+    replaced = sum(change.kind == "overwritten" for change in preview.changes)
+    warning = f" {counted(replaced, 'earlier result')} will be replaced." * bool(replaced)
+    say("warning" if replaced else "info", f"{counted(len(preview.changes), 'cell')} will change{added}.{warning}")
+
+    def accept() -> None:
+        if session().attempt(f"Entered results from {found.name}", lambda study: preview_results(study, found).study):
+            uploads.forget("results")
+
+    st.button("Enter these results", type="primary", on_click=accept)
+    ordered = sorted(preview.changes, key=lambda change: change.kind == "result")
+    if rows := [(it.run, it.column, as_text(it.old), as_text(it.new), _KINDS[it.kind]) for it in ordered[:500]]:
+        table(pd.DataFrame(rows, columns=["Run", "Column", "Now", "Will be", "Change"]))

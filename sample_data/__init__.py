@@ -1,0 +1,19 @@
+"""Simulated studies with a known truth, and a simulated lab to measure them in."""
+
+from engine.errors import InputError
+from engine.study import Study
+from sample_data.cream import CREAM
+from sample_data.lipid import LIPID
+from sample_data.process import PROCESS
+from sample_data.sample import Sample
+
+__all__ = ["SAMPLES", "Sample", "simulate_lab"]
+
+SAMPLES: dict[str, Sample] = {sample.key: sample for sample in (LIPID, CREAM, PROCESS)}
+
+
+def simulate_lab(study: Study) -> Study:
+    """Fill in the results that the study is waiting for, and mark those runs as simulated."""
+    if study.sample not in SAMPLES:
+        raise InputError("Only a study that began as a sample has a simulated lab. Enter the measured results.")
+    return SAMPLES[study.sample].measure(study)

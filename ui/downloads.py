@@ -1,0 +1,64 @@
+"""Files to take away.
+
+Each is made along with its button. One made on the click would belong to no session, and Streamlit would sweep it
+away as soon as other users' pages had run twice.
+"""
+
+import re
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.study import Study, dump_study
+from engine.tables import CsvStyle, bench_sheet, to_csv, to_workbook
+from ui.editors import view
+from ui.text import literal
+
+_STYLES: dict[CsvStyle, str] = {
+    "excel": "Excel, decimal point",
+    "excel_comma": "Excel, decimal comma",
+    "plain": "Plain, for scripts",
+}
+_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "json": "application/json",
+    "html": "text/html",
+}
+
+
+def download(label: str, study: Study, ending: str, content: bytes | str, **options: Any) -> None:
+    """`ending` follows the study's name in the file's, as in "round-2.xlsx"."""
+    stem = re.sub(r"\W+", "-", study.name).strip("-")[:60] or "study"
+    options.setdefault("key", f"download:{ending}")
+    st.download_button(
+        literal(label),
+        content,
+        f"{stem}-{ending}",
+        _TYPES[ending.rpartition(".")[2]],
+        on_click="ignore",
+        icon=":material/download:",
+        **options,
+    )
+
+
+def study_download(study: Study, key: str, **options: Any) -> None:
+    help = "The whole study as one file. It opens in SVEM Lab on any computer."
+    download("Study file", study, "study.json", dump_study(study), key=key, help=help, **options)
+
+
+def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str) -> None:
+    """For a horizontal container. `recipes` are in run order and carry their IDs."""
+    buttons = st.container(horizontal=True, width="content")
+    with st.popover("Sheet options", key=f"options:{name}"):
+        style = view(st.selectbox, "CSV style", f"csv:{name}", "excel", options=list(_STYLES), format_func=_STYLES.get)
+        batch, unit = None, ""
+        if study.mixtures:
+            help = "Adds the amount of each mixture component for a batch of this size."
+            batch = view(st.number_input, "Batch size", f"batch:{name}", None, min_value=0.0, format="%g", help=help)
+            unit = view(st.text_input, "Batch unit", f"unit:{name}", "g")
+    sheet = bench_sheet(study, recipes, batch=batch or None, batch_unit=unit)
+    with buttons:
+        download("Excel sheet", study, f"{name}.xlsx", to_workbook(study, sheet))
+        download("CSV", study, f"{name}.csv", to_csv(sheet, style))

@@ -1,0 +1,164 @@
+"""Widgets that are views of the study: they show its values and edit it, and keep what it cannot take yet."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.study import Study, as_text
+from engine.tables import parse_cell
+from ui.session import Draft, session
+from ui.text import literal, say
+
+Option = TypeVar("Option")
+Fields = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Typed:
+    """Text entered where a number belongs."""
+
+    text: str
+
+    def number(self) -> float | None:
+        value = parse_cell(self.text)
+        if isinstance(value, str):
+            raise InputError(f"“{self.text}” is not a number, or can be read as two. Write it like 1250 or 1.25.")
+        return value
+
+
+def show(key: str, value: Any) -> str:
+    """Make the widget with this key show `value`. It is left alone if it does, so that typing is not disturbed."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return key
+
+
+def on_edit(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], None]:
+    """An `on_change` for real edits only. After an interrupted run, Streamlit calls that of untouched widgets too."""
+
+    def changed() -> None:
+        nonlocal shown
+        if st.session_state[key] != shown:
+            shown = st.session_state[key]
+            act(shown)
+
+    return changed
+
+
+def view(widget: Callable[..., Any], label: str, name: str, default: Any, **options: Any) -> Any:
+    """A widget for a choice that is no part of the study. The choice outlives page changes."""
+    views, key = session().views, f"view:{name}"
+    value, choices = views.get(name, default), options.get("options")
+    if choices is not None and any(it not in choices for it in (value if isinstance(value, list) else [value])):
+        value = default
+    keep = on_edit(key, value, lambda new: views.update({name: new}))
+    return widget(label, key=show(key, value), on_change=keep, **options)
+
+
+def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
+    """Only the open tab is computed, and it is still open after a page change. Titles are plain text."""
+    views, key, titles = session().views, f"tabs:{name}", [literal(title) for title in contents]
+    show(key, views[key] if views.get(key) in titles else titles[0])
+    opened = st.tabs(titles, key=key, on_change=lambda: views.update({key: st.session_state[key]}))
+    for tab, content in zip(opened, contents.values(), strict=True):
+        if tab.open:
+            with tab:
+                content()
+
+
+def button(label: str, what: str, change: Callable[[Study], Study], then: str | None = None, **options: Any) -> None:
+    """`what` goes into the study's history."""
+
+    def press() -> None:
+        session().attempt(what, change, then)
+
+    st.button(label, key=f"button:{what}", on_click=press, **options)
+
+
+@dataclass(frozen=True)
+class Editor:
+    """A group of fields that are only valid together, such as a low and a high. Labels are plain text."""
+
+    subject: str  # names the group in the history, and among the drafts
+    values: Mapping[str, Any]
+    apply: Callable[[Study, Fields], Study]
+
+    @classmethod
+    def of_settings(cls, subject: str, part: str) -> "Editor":
+        """For one of the study's groups of settings, such as `model`."""
+        return cls(
+            subject,
+            dict(getattr(session().study, part)),
+            lambda study, fields: study.changed(**{part: getattr(study, part).changed(**fields)}),
+        )
+
+    def number(self, field: str, label: str, **options: Any) -> None:
+        value = self.value(field)
+        text = value.text if isinstance(value, Typed) else as_text(value)
+        self._widget(st.text_input, field, label, text, Typed, autocomplete="off", **options)
+
+    def whole(self, field: str, label: str, least: int, most: int, **options: Any) -> None:
+        value = self.value(field)
+        self._widget(st.number_input, field, label, value, min_value=least, max_value=max(most, value or 0), **options)
+
+    def text(self, field: str, label: str, **options: Any) -> None:
+        self._widget(st.text_input, field, label, self.value(field), autocomplete="off", **options)
+
+    def flag(self, field: str, label: str, off: Any = False, on: Any = True, **options: Any) -> None:
+        checked = self.value(field) == on
+        self._widget(st.checkbox, field, label, checked, lambda ticked: on if ticked else off, **options)
+
+    def choice(self, field: str, label: str, names: Mapping[Any, str], **options: Any) -> None:
+        """`names` must differ from each other."""
+        values = {name: value for value, name in names.items()}
+        shown = names.get(self.value(field), next(iter(values)))
+        self._widget(st.selectbox, field, label, shown, values.get, options=list(values), **options)
+
+    def several(self, field: str, label: str, offered: Sequence[str], **options: Any) -> None:
+        chosen = list(self.value(field))
+        self._widget(st.multiselect, field, label, chosen, options=list(dict.fromkeys([*offered, *chosen])), **options)
+
+    def complaint(self) -> None:
+        """Call after the fields: says why the entries are not in use yet."""
+        if draft := session().drafts.get(self.subject):
+            say("error", f"{draft.error}\nUntil this is mended, the last valid values stay in use.")
+
+    def value(self, field: str) -> Any:
+        draft = session().drafts.get(self.subject)
+        return draft.fields[field] if draft and field in draft.fields else self.values[field]
+
+    def _widget(
+        self,
+        widget: Callable[..., Any],
+        field: str,
+        label: str,
+        shown: Any,
+        read: Callable[[Any], Any] = lambda value: value,
+        **options: Any,
+    ) -> None:
+        key = show(f"edit:{self.subject}:{field}", shown)
+        widget(
+            literal(label), key=key, on_change=on_edit(key, shown, lambda new: self._enter(field, read(new))), **options
+        )
+
+    def _enter(self, field: str, value: Any) -> None:
+        state = session()
+        draft = state.drafts.pop(self.subject, None)
+        entered = {**(draft.fields if draft else {}), field: value}
+        try:
+            fields = {name: it.number() if isinstance(it, Typed) else it for name, it in entered.items()}
+            state.edit(f"Changed {self.subject}: {_described(fields)}", lambda study: self.apply(study, fields))
+        except InputError as error:
+            state.drafts[self.subject] = Draft(entered, str(error))
+
+
+def _described(fields: Fields) -> str:
+    def worded(value: Any) -> str:
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        return ", ".join(map(worded, value)) if isinstance(value, list | tuple) else as_text(value) or "none"
+
+    return "; ".join(f"{name.replace('_', ' ')} is now {worded(value)}" for name, value in fields.items())

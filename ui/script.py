@@ -1,0 +1,18 @@
+"""The script that Streamlit runs for every click."""
+
+from pages import candidates, data, explore, factors, fit, goals, rounds, signal, start
+from ui import shell
+
+shell.run(
+    {
+        "Start": start.page,
+        "Data": data.page,
+        "Factors": factors.page,
+        "Fit": fit.page,
+        "Signal": signal.page,
+        "Explore": explore.page,
+        "Goals": goals.page,
+        "Candidates": candidates.page,
+        "Rounds": rounds.page,
+    }
+)

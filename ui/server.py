@@ -1,0 +1,84 @@
+"""Serving the app, with Streamlit's defaults changed so that formulations stay on this machine."""
+
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from ipaddress import ip_address
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from engine.errors import InputError
+from engine.warmup import warm_up
+from ui.guard import Guard
+from ui.session import LOCAL_HOSTS
+
+FIRST_PORT = 8501
+
+_SETTINGS: dict[str, Any] = {
+    "browser.gatherUsageStats": False,
+    "client.disableDataExport": True,  # Streamlit's own CSV export would let text pass for a formula
+    "client.showErrorDetails": "none",
+    "client.showErrorLinks": False,
+    "client.toolbarMode": "viewer",
+    "global.developmentMode": False,
+    "global.disableWidgetStateDuplicationWarning": True,
+    "logger.hideWelcomeMessage": True,  # the welcome message asks an outside service for this machine's address
+    "logger.level": "warning",
+    "runner.magicEnabled": False,
+    "server.fileWatcherType": "none",
+    "server.headless": True,
+    "server.maxUploadSize": 50,
+    "server.showEmailPrompt": False,
+    "theme.baseFontSize": 15,
+    "theme.headingFontSizes": ["2.2rem", "1.4rem", "1.15rem", "1rem"],
+    "theme.paddingTop": "0.8rem",
+    "theme.paddingBottom": "3rem",
+    "theme.light.primaryColor": "#0B6BAA",
+    "theme.light.secondaryBackgroundColor": "#F0F4F7",
+    "theme.dark.primaryColor": "#2383C4",
+    "theme.dark.backgroundColor": "#11171D",
+    "theme.dark.secondaryBackgroundColor": "#1F2933",
+}
+
+
+def serve(host: str, port: int | None, *, team: bool, open_browser: bool) -> None:
+    """On loopback the app is one person's, unless `team` says that a proxy brings others to it."""
+    port = _free_port(host, port)
+    allowed = [*LOCAL_HOSTS, host] if _is_loopback(host) and not team else []
+    shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    url = f"http://{shown}:{port}"
+
+    @asynccontextmanager
+    async def lifespan(_: st.App) -> AsyncIterator[None]:
+        threading.Thread(target=warm_up, daemon=True).start()
+        print(f"SVEM Lab is at {url} (Ctrl-C stops it).", file=sys.stderr, flush=True)
+        if open_browser:
+            threading.Timer(0.5, webbrowser.open, [url]).start()
+        yield
+
+    app = st.App(Path(__file__).with_name("script.py"), lifespan=lifespan, middleware=[Middleware(Guard, allowed)])
+    app.run(config=_SETTINGS | {"server.address": host, "server.port": port, "server.allowedHosts": allowed})
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    for port in [wanted] if wanted else range(FIRST_PORT, FIRST_PORT + 100):
+        try:
+            socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+        except OSError as error:
+            reason = error.strerror
+        else:
+            return port
+    raise InputError(f"Cannot serve on {host}, port {port}: {reason}. Choose another --host or --port.")

@@ -1,0 +1,131 @@
+"""What surrounds every page: the steps, the study's name and state, and the way onward."""
+
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from html import escape
+from importlib.resources import files
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from engine.errors import SvemLabError
+from engine.study.store import StoreError
+from ui.downloads import study_download
+from ui.jobs import workflow
+from ui.session import LINK, Session, session, store
+from ui.text import conclusion, say
+
+_pages: ContextVar[dict[str, StreamlitPage]] = ContextVar("pages")
+
+
+def run(steps: Mapping[str, Callable[[], None]]) -> None:
+    """`steps` maps each page's title to its function, in order. The first needs no study."""
+    first, art = next(iter(steps)), files("ui")
+    logo = art.joinpath("logo.svg").read_text("utf-8")
+    st.set_page_config(page_title="SVEM Lab", page_icon=logo, layout="wide")
+    st.logo(logo)
+    pages = {
+        name: st.Page(page, title=name, url_path=name.lower(), default=name == first) for name, page in steps.items()
+    }
+    _pages.set(pages)
+    page, state = st.navigation(list(pages.values()), position="top"), session()
+    if target := state.go_to:
+        state.go_to = None
+        st.switch_page(pages[target], query_params=_link(state))
+    state.sync()
+    st.html(f"<style>{art.joinpath('style.css').read_text('utf-8')}</style>")
+    if page.title != first:
+        _heading(state, page.title, f"Step {list(steps).index(page.title) + 1} of {len(steps)}")
+    with st.container():  # always there, so that a message does not shift the widgets below it
+        _messages(state)
+    if page.title != first and state.open_study is None:
+        missing("No study is open yet. Upload your runs or load a sample first.", first)
+        return
+    try:
+        page.run()
+    except SvemLabError as error:
+        say("error", str(error))
+
+
+def link(title: str, label: str) -> None:
+    st.page_link(
+        _pages.get()[title],
+        label=label,
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        query_params=_link(session()),
+    )
+
+
+def onward(title: str, label: str) -> None:
+    """The last thing on a page."""
+    with st.container(key="onward", horizontal=True, horizontal_alignment="right"):
+        link(title, f"Next: {label}")
+
+
+def missing(sentence: str, title: str) -> None:
+    """For a page reached too early."""
+    conclusion(sentence)
+    link(title, f"Go to {title}")
+
+
+def can_fit() -> bool:
+    """If not, says what is missing and links to where it can be supplied."""
+    study = session().study
+    if not study.factors or not study.responses:
+        missing("The study needs at least one factor and one result to measure.", "Factors")
+    elif not any(map(study.has_result, study.runs)):
+        missing("There are no results yet. Make the first round and enter them.", "Rounds" if study.runs else "Factors")
+    else:
+        try:
+            workflow().responses()
+        except SvemLabError as error:
+            say("error", str(error))
+            link("Data", "Mend it on the Data page")
+            link("Factors", "Or change the column's role on the Factors page")
+            link("Goals", "Or take its goal away for now")
+        else:
+            return True
+    return False
+
+
+def _link(state: Session) -> dict[str, str]:
+    return {LINK: state.key} if state.key else {}
+
+
+def _heading(state: Session, title: str, step: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        study, details = state.open_study, escape(step)
+        if study is not None:
+            details += f" · {escape(study.name)} · {'not saved' if state.unsaved else 'saved'}"
+            details += ' <span class="simulated">Simulated results</span>' * any(run.simulated for run in study.runs)
+        st.html(f'<h1 class="step">{escape(title)}</h1><p class="details">{details}</p>')
+        if study is not None:
+            st.button("Undo", icon=":material/undo:", on_click=state.travel, disabled=not _can_undo(state))
+            study_download(study, "study:heading")
+
+
+def _can_undo(state: Session) -> bool:
+    try:
+        return state.key is not None and state.unsaved is None and store().can_undo(state.key)
+    except StoreError:
+        return False
+
+
+def _messages(state: Session) -> None:
+    while state.messages:
+        say(*state.messages.pop(0))
+    if state.unsaved:
+        say("warning", f"Your work is not being saved. {state.unsaved}\nDownload the study file to keep it.")
+        st.button("Try to save again", on_click=state.save_again)
+    if state.refused:
+        what, change = state.refused
+        say("warning", f"This study was changed in another tab, so your last change was not made: {what}")
+        with st.container(horizontal=True):
+            st.button("Make my change anyway", on_click=_settle, args=(state, lambda: state.attempt(what, change)))
+            st.button("Keep the other tab's version", on_click=_settle, args=(state, lambda: False))
+
+
+def _settle(state: Session, action: Callable[[], bool]) -> None:
+    state.refused = None
+    action()

@@ -1,0 +1,67 @@
+"""Text on the page. Streamlit reads labels and messages as Markdown, so users' text passes through `literal`."""
+
+import re
+from collections.abc import Collection, Iterable
+from datetime import datetime, timedelta, timezone
+from html import escape
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from engine.report.markup import html_table
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# After parsing, Streamlit still turns these into emoji, arrows, dashes and links. A word joiner keeps them as typed.
+_REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|[-<](?=[->=])|[>~](?==)|(?<=www)\.|@", re.IGNORECASE)
+_ICONS = {"error": "error", "warning": "warning", "info": "info", "success": "check_circle"}
+_PLOT_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]]}
+
+
+def literal(text: object) -> str:
+    """Markdown that shows exactly `text`."""
+    joined = _REWRITTEN.sub("\\g<0>\u2060", str(text))
+    return "  \n".join(_PUNCTUATION.sub(r"\\\g<0>", line.strip()) for line in joined.splitlines())
+
+
+def say(kind: str, message: str) -> None:
+    """`kind` is error, warning, info, success or toast."""
+    if kind == "toast":
+        st.toast(literal(message))
+    else:
+        getattr(st, kind)(literal(message), icon=f":material/{_ICONS[kind]}:")
+
+
+def say_all(kind: str, messages: Iterable[str]) -> None:
+    if joined := "\n".join(messages):
+        say(kind, joined)
+
+
+def conclusion(sentence: str) -> None:
+    """The plain sentence that a page opens with."""
+    st.html(f'<p class="conclusion">{escape(sentence)}</p>')
+
+
+def note(sentence: str, help: str | None = None) -> None:
+    st.caption(literal(sentence), help=help)
+
+
+def when(moment: datetime) -> str:
+    """In the browser's time zone."""
+    zone = timezone(timedelta(minutes=-(st.context.timezone_offset or 0)))
+    return moment.astimezone(zone).strftime("%d %b %Y, %H:%M")
+
+
+def folded(label: str, name: str = "", *, expanded: bool = False) -> DeltaGenerator:
+    """An expander that stays as the user left it when something above it comes or goes."""
+    return st.expander(label, expanded, key=f"folded:{name or label}")
+
+
+def table(frame: pd.DataFrame, wide: Collection[str] = ()) -> None:
+    """A small table of text; a long one scrolls."""
+    st.html(f'<div class="sheet{" long" * (len(frame) > 30)}" tabindex="0">{html_table(frame, wide)}</div>')
+
+
+def plot(figure: go.Figure, key: str, alt: str, width: int | None = None) -> None:
+    st.plotly_chart(figure, key=f"plot:{key}", config=_PLOT_TOOLS, alt=alt, width=width or "stretch")

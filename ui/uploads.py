@@ -1,0 +1,109 @@
+"""Taking a table from a file or from pasted cells, and asking where it can be read in two ways."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.tables import AmbiguousFile, ReadOptions, Table, read_table
+from ui.editors import on_edit, view
+from ui.session import session
+from ui.text import literal, say
+
+_MARKS: dict[str | None, str] = {None: "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}
+
+
+@dataclass
+class Upload:
+    name: str
+    content: bytes | str
+    options: ReadOptions = field(default_factory=ReadOptions)
+    _read: tuple[ReadOptions, Table | InputError] | None = None
+
+    def result(self) -> Table | InputError:
+        if self._read is None or self._read[0] != self.options:
+            try:
+                self._read = (self.options, read_table(self.content, self.name, self.options))
+            except InputError as error:
+                self._read = (self.options, error)
+        return self._read[1]
+
+
+def waiting(name: str) -> Upload | None:
+    return session().views.get(f"upload:{name}")
+
+
+def forget(name: str) -> None:
+    """Also empties the uploader, by giving it a new key."""
+    session().views.pop(f"upload:{name}", None)
+    session().views.pop(f"paste:{name}", None)
+    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+
+
+def file_input(name: str, label: str, taken: Callable[[Upload], None] = lambda upload: None) -> None:
+    key = f"file:{name}:{st.session_state.get('uploads', 0)}"
+
+    def take(file: Any) -> None:
+        if file is None:
+            forget(name)
+        else:
+            session().views[f"upload:{name}"] = upload = Upload(file.name, file.getvalue())
+            taken(upload)
+
+    st.file_uploader(label, key=key, on_change=on_edit(key, st.session_state.get(key), take))
+
+
+def paste_input(name: str, taken: Callable[[Upload], None] = lambda upload: None) -> None:
+    def take() -> None:
+        text = st.session_state[f"view:paste:{name}"]
+        session().views[f"upload:{name}"] = upload = Upload("The pasted cells", text)
+        taken(upload)
+
+    view(st.text_area, "Cells copied from a spreadsheet, with their header row", f"paste:{name}", "", height=130)
+    st.button("Read the cells", key=f"read:{name}", on_click=take)
+
+
+def settled(upload: Upload, changed: Callable[[Upload], None] = lambda upload: None) -> Table | None:
+    """The table; or None, after showing what stands in its way."""
+    result = upload.result()
+    if isinstance(result, AmbiguousFile):
+        say("warning", f"{upload.name}: {result.question}")
+        for label, options in result.choices.items():
+            st.button(literal(label), key=f"answer:{label}", on_click=_choose, args=(upload, options, changed))
+    elif isinstance(result, InputError):
+        say("error", str(result))
+    return result if isinstance(result, Table) else None
+
+
+def reading_options(upload: Upload, changed: Callable[[Upload], None] = lambda upload: None) -> None:
+    """Override the sheet, the header row and the decimal mark."""
+    found, options, stem = upload.result(), upload.options, f"reading:{id(upload)}:{hash(upload.options)}"
+    table = found if isinstance(found, Table) else None
+
+    def widget(field: str, shown: object) -> dict:
+        def choose(value: Any) -> None:
+            fresh = ReadOptions(sheet=value) if field == "sheet" else replace(options, **{field: value})
+            _choose(upload, fresh, changed)
+
+        return {"key": f"{stem}:{field}", "on_change": on_edit(f"{stem}:{field}", shown, choose)}
+
+    with st.container(horizontal=True):
+        if table and len(table.sheets) > 1:
+            st.selectbox("Sheet", table.sheets, table.sheets.index(table.sheet or ""), **widget("sheet", table.sheet))
+        row = options.header_row or (table.header_row if table else None)
+        st.number_input("Header row", 1, value=row, placeholder="Detect", **widget("header_row", row))
+        marks = list(_MARKS)
+        st.selectbox(
+            "Decimal mark",
+            marks,
+            marks.index(options.decimal),
+            _MARKS.__getitem__,
+            **widget("decimal", options.decimal),
+        )
+
+
+def _choose(upload: Upload, options: ReadOptions, changed: Callable[[Upload], None]) -> None:
+    upload.options = options
+    changed(upload)
