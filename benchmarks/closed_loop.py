@@ -20,10 +20,10 @@ import pandas as pd
 from joblib import Parallel, delayed  # type: ignore[import-untyped]
 
 from benchmarks.truths import FAMILIES, Truth
-from engine.recommend import best_recipe, recommend, score_planned
-from engine.seeds import stream
+from engine.runtime.seeds import stream
+from engine.runtime.threads import limit_threads
+from engine.stages.plan import best_recipe, recommend, score_planned
 from engine.study import DesignSettings, ModelSettings, Run, Selection, Study
-from engine.work import limit_threads
 from engine.workflow import Workflow
 from sample_data import SAMPLES
 

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from engine.loading import study_from
+from engine.intake.loading import study_from
+from engine.runtime.threads import limit_threads
 from engine.study import ModelSettings
 from engine.tables import ReadOptions
-from engine.work import limit_threads
 from engine.workflow import Workflow
 
 KINDS = ("svem", "gp", "consensus")

@@ -16,15 +16,15 @@ from itertools import count
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from engine.store.database import FILE_NAME
+from engine.store.studies import Store
 from engine.study import Run, Study
-from engine.study.database import FILE_NAME
-from engine.study.store import Store
 
 if sys.platform == "win32":
     PROCESSES = multiprocessing.get_context("spawn")
 else:
     PROCESSES = multiprocessing.get_context("forkserver")
-    PROCESSES.set_forkserver_preload(["engine.study.store"])  # spares each writer the imports
+    PROCESSES.set_forkserver_preload(["engine.store.studies"])  # spares each writer the imports
 
 
 @dataclass

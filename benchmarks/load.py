@@ -18,8 +18,8 @@ import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
-from engine.warmup import warm_up
-from tests.browser.driver import PATIENCE, Server, Tab, launch
+from engine.stages.warmup import warm_up
+from harness.browser import PATIENCE, Server, Tab, launch
 
 STARTING = threading.Lock()  # ten browsers that start at once time out on a small machine
 

@@ -23,8 +23,8 @@ from benchmarks.lipid_shape import AXES, recipes, responses
 from engine.models.expansion import expand
 from engine.models.model import Model
 from engine.models.signal import MEMBERS, whole_model_test
+from engine.runtime.threads import CORES, Monitor, monitored
 from engine.study import ModelSettings, SignalSettings
-from engine.work import CORES, Monitor, monitored
 
 SETTINGS, BUDGET, REPEATS = ModelSettings(), SignalSettings(), 5
 MEASURED, PASS_FAIL = responses(np.random.default_rng(1))

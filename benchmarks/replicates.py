@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed  # type: ignore[import-untyped]
 
-from engine.work import Monitor, monitored
+from engine.runtime.threads import Monitor, monitored
 
 Replicate = Callable[[np.random.Generator], Any]
 

@@ -11,12 +11,12 @@ from multiprocessing import get_context
 from statistics import median
 from time import perf_counter
 
-from engine.recommend import recommend
 from engine.report.profiler import profiler
+from engine.stages.plan import recommend
+from engine.stages.warmup import warm_up
 from engine.study import Factor, Selection, Study
 from engine.study.edits import update_response
 from engine.study.rounds import open_round
-from engine.warmup import warm_up
 from engine.workflow import Workflow
 from sample_data import SAMPLES, simulate_lab
 

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from engine.runtime.seeds import stream
 from engine.search.desirability import Goal, geometric_score, goal_weights
-from engine.seeds import stream
 from engine.space import Region
 from engine.study import Response, Study
 from engine.workflow import Workflow

@@ -5,8 +5,7 @@ from warnings import warn
 
 import pandas as pd
 
-from .loading import study_from
-from .outputs import (
+from .exports.outputs import (
     checked_workflow,
     design_table,
     plan_table,
@@ -14,8 +13,10 @@ from .outputs import (
     round_files,
     write_files,
 )
+from .intake.loading import study_from
+from .sheets import to_csv
 from .study import Study
-from .tables import ReadOptions, read_table, to_csv
+from .tables import ReadOptions, read_table
 
 
 def load_study(path: str | Path, data: str | Path | None = None) -> Study:

@@ -7,23 +7,24 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from .cache import Cache, fingerprint
 from .errors import InputError
+from .intake.run_checks import run_warnings
 from .models.coding import Axis, axes_of, encode
 from .models.expansion import count_columns
 from .models.learner import Training
 from .models.model import Model, training_for
 from .models.signal import Signal, signal_settings, whole_model_test
 from .models.validation import Validation, cross_validate, log_would_help
+from .runtime.cache import Cache, fingerprint
+from .runtime.seeds import stream
+from .runtime.threads import steps
 from .search.medoids import gower_columns, medoids
 from .search.scoring import Prediction, Ranges, Scored, score
 from .search.selection import among, shortlist
 from .search.stability import Stability, check_stability
-from .seeds import stream
-from .space import Region, design, far_from_runs, run_warnings
+from .space import Region, design, far_from_runs
 from .study import Dataset, ModelSettings, Response, Selection, Study, free_name, runs_table
 from .study.settings import DEFAULT_SELECTIONS, MOST_POOL_CELLS
-from .work import steps
 
 Result = TypeVar("Result")
 

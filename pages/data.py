@@ -4,11 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
-from engine.first_study import first_study
+from engine.intake.first_study import first_study
+from engine.intake.runs import with_runs
 from engine.report.words import counted
 from engine.study import Study, listed
 from engine.study.edits import add_run
-from engine.tables import Table, with_runs
+from engine.tables import Table
 from ui import shell, uploads
 from ui.editors import Editor, button
 from ui.grid import runs_grid

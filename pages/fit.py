@@ -9,9 +9,9 @@ from engine.models.model import Model
 from engine.models.validation import Validation
 from engine.report import fit_figures
 from engine.report.words import digits, fit_sentence, fit_summary
+from engine.runtime.threads import portion
 from engine.study import Response
 from engine.study.edits import set_status, update_response
-from engine.work import portion
 from engine.workflow import Workflow
 from pages.model_settings import compare_models, model_settings
 from ui import glossary, shell

@@ -8,9 +8,9 @@ import streamlit as st
 
 from engine.models.validation import Validation
 from engine.report.words import MODEL_NAMES
+from engine.runtime.threads import steps
 from engine.study import Dataset, Study, as_text
 from engine.study.edits import update_response
-from engine.work import steps
 from engine.workflow import Workflow
 from ui import glossary
 from ui.editors import Editor, Fields, Typed, view

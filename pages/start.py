@@ -6,10 +6,10 @@ from pathlib import PurePath
 import streamlit as st
 
 from engine.errors import InputError, SvemLabError
-from engine.first_study import first_study
+from engine.intake.first_study import first_study
 from engine.report.words import counted
+from engine.store.studies import Entry, StoreError
 from engine.study import Study, parse_study
-from engine.study.store import Entry, StoreError
 from engine.tables import Table
 from sample_data import SAMPLES, Sample
 from ui import shell, uploads

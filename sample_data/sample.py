@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError
-from engine.seeds import stream
+from engine.runtime.seeds import stream
 from engine.space import Region, design
 from engine.study import Cell, Dataset, DesignSettings, Factor, Run, Study, listed, typed_settings
 from engine.study.edits import newest_round

@@ -8,15 +8,16 @@ from pathlib import Path
 import pandas as pd
 
 from engine.errors import InputError
-from engine.loading import study_from, table_from
-from engine.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
-from engine.recommend import planned_recipes, recommend, score_planned
+from engine.exports.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
+from engine.intake.loading import study_from, table_from
 from engine.report.words import expectation_sentence, recipe_phrase
+from engine.runtime.threads import limit_threads
+from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook
+from engine.stages.plan import planned_recipes, recommend, score_planned
+from engine.stages.warmup import warm_up
 from engine.study import Finding, Study, dump_study
 from engine.study.rounds import Origin, preview_round
-from engine.tables import CsvStyle, ReadOptions, bench_sheet, to_csv, to_workbook
-from engine.warmup import warm_up
-from engine.work import limit_threads
+from engine.tables import ReadOptions
 from sample_data import SAMPLES
 
 MOST_FINDINGS = 30

@@ -1,12 +1,18 @@
 import pytest
 
 from sample_data import SAMPLES
+from tests.study.example import example
 
 
 @pytest.fixture(autouse=True)
 def own_store(tmp_path, monkeypatch):
     """No test touches the user's saved studies."""
     monkeypatch.setenv("SVEMLAB_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def study():
+    return example()
 
 
 def small(key, **changes):

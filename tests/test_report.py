@@ -8,10 +8,10 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from engine.recommend import best_recipe, planned_recipes
 from engine.report import maps, overviews, words
 from engine.report.document import report_html
 from engine.report.profiler import profiler
+from engine.stages.plan import best_recipe, planned_recipes
 from engine.study.columns import rename
 from engine.study.rounds import open_round
 from engine.workflow import Workflow

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from engine import work
-from engine.cache import Cache
 from engine.errors import InputError
 from engine.models.model import Model
+from engine.runtime.cache import Cache
 from engine.search.selection import among
 from engine.study import Selection
 from engine.study.edits import set_cells, set_status, update_factor, update_response

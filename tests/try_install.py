@@ -9,7 +9,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Server, Tab, launch
+from harness.browser import Server, Tab, launch
 
 ROOT = Path(__file__).parent.parent
 

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook
 from engine.study import Study, dump_study
-from engine.tables import CsvStyle, bench_sheet, to_csv, to_workbook
 from ui.editors import view
 from ui.text import literal
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from engine.errors import SvemLabError
+from engine.runtime.threads import Cancelled, Monitor, monitored
+from engine.stages.warmup import compiling
 from engine.study import Study
-from engine.warmup import compiling
-from engine.work import Cancelled, Monitor, monitored
 from engine.workflow import Workflow
 from ui.session import session
 from ui.text import literal, say

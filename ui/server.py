@@ -14,7 +14,7 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from engine.errors import InputError
-from engine.warmup import warm_up
+from engine.stages.warmup import warm_up
 from ui.guard import Guard
 from ui.session import LOCAL_HOSTS
 

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from engine.errors import InputError
+from engine.store.studies import Conflict, NotFound, Saved, Store, StoreError, home
 from engine.study import Recipe, Study
-from engine.study.store import Conflict, NotFound, Saved, Store, StoreError, home
 
 Edit = Callable[[Study], Study]
 

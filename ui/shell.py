@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from engine.errors import SvemLabError
-from engine.study.store import StoreError
+from engine.store.studies import StoreError
 from ui.downloads import study_download
 from ui.jobs import workflow
 from ui.session import LINK, Session, session, store

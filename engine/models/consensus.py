@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
+from ..runtime.threads import steps
 from ..study import ModelSettings
-from ..work import steps
 from .gp import Process, fit_gp
 from .learner import Noise, Training
 from .linear import LinearEnsemble

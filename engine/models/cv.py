@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import expit
 
-from ..seeds import stream
+from ..runtime.seeds import stream
+from ..runtime.threads import spread
 from ..study import ModelSettings
-from ..work import spread
 from .kernels.gaussian import gaussian_path
 from .kernels.logistic import CLIP, binomial_path
 from .kernels.state import Problem, Work

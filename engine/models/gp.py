@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, ndtri
 
-from ..seeds import stream
+from ..runtime.seeds import stream
 from ..study import ModelSettings
 from .covariance import Covariance, Features, Layout
 from .evidence import Evidence, Solution, Tuned, solve_binomial, solve_gaussian

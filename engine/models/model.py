@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..runtime.threads import batches, spread
 from ..study import ModelSettings, Response, Spec
-from ..work import batches, spread
 from .coding import Axis, encode
 from .consensus import fit_consensus
 from .cv import fit_cv

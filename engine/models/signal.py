@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..seeds import stream
+from ..runtime.seeds import stream
+from ..runtime.threads import batches, spread
 from ..study import ModelSettings, SignalSettings
-from ..work import batches, spread
 from .expansion import count_columns
 from .kernels.moments import ensemble_moments
 from .kernels.state import Members, Work

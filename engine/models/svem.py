@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..seeds import stream
+from ..runtime.seeds import stream
+from ..runtime.threads import batches, spread
 from ..study import ModelSettings
-from ..work import batches, spread
 from .kernels.forward import forward_members
 from .kernels.gaussian import gaussian_members
 from .kernels.logistic import binomial_members

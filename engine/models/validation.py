@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..seeds import stream
+from ..runtime.seeds import stream
+from ..runtime.threads import steps
 from ..study import ModelSettings
-from ..work import steps
 from .learner import Training
 from .model import Model
 

@@ -11,13 +11,13 @@ from jinja2 import Environment, StrictUndefined, Template
 from plotly.offline import get_plotlyjs
 
 from ..errors import InputError
-from ..recommend import best_recipe, recommend, score_planned
+from ..runtime.threads import portion
 from ..search.scoring import Scored
 from ..space.limits import describe
+from ..stages.plan import best_recipe, recommend, score_planned
 from ..study import Factor, Study, as_text, listed, runs_table
 from ..study.rounds import forecast_checks
 from ..version import __version__
-from ..work import portion
 from ..workflow import Workflow
 from . import fit_figures, words
 from .markup import html_table

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 
 from ..models.gp import Posterior, Process, normal_scores
 from ..models.model import Model
-from ..seeds import stream
+from ..runtime.seeds import stream
 from ..study import Response
 from .desirability import usual_range
 from .scoring import Prediction

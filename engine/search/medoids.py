@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..models.kernels.jit import inner, kernel
+from ..runtime.threads import batches, spread
 from ..study import Factor
-from ..work import batches, spread
 
 MOST_PAIRS = 9_000_000  # up to 3,000 rows every row is tried as a medoid; beyond, an even sample of them
 FEWEST_TRIED = 300

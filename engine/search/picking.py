@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..seeds import stream
+from ..runtime.seeds import stream
+from ..runtime.threads import steps
 from ..space import Region
-from ..space.designs import spread_among
-from ..work import steps
+from ..space.designs.space_filling import spread_among
 from .batch import Batch
 from .belief import Belief
-from .ground import NEAR_COPY, Ground, room_among
+from .spacing import NEAR_COPY, Spacing, room_among
 
 ROUGH_DRAWS = 48  # enough to shortlist a pool
 SHORTLIST = 200
@@ -26,12 +26,12 @@ def stacked(*tables: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
-def best_of(belief: Belief, ground: Ground, region: Region, pool: pd.DataFrame) -> pd.DataFrame:
+def best_of(belief: Belief, spacing: Spacing, region: Region, pool: pd.DataFrame) -> pd.DataFrame:
     """One row: the recipe of greatest expected worth, climbed to from the best of the pool."""
 
     def leading(recipes: pd.DataFrame, count: int, *draws: int) -> pd.DataFrame:
-        merit = belief.expected(recipes, *draws) * ground.safety(recipes)
-        return recipes.iloc[np.lexsort((-merit, -ground.room(recipes)))[:count]]
+        merit = belief.expected(recipes, *draws) * spacing.safety(recipes)
+        return recipes.iloc[np.lexsort((-merit, -spacing.room(recipes)))[:count]]
 
     rng = stream(belief.seed, "best")
     leaders = leading(leading(pool, SHORTLIST, ROUGH_DRAWS), CLIMBERS)
@@ -48,20 +48,20 @@ class Picker:
     rivals: pd.DataFrame  # what a new recipe has to beat: the leading runs, and the pending ones
 
     def options(
-        self, ground: Ground, region: Region, pool: pd.DataFrame, kept: pd.DataFrame, count: int
+        self, spacing: Spacing, region: Region, pool: pd.DataFrame, kept: pd.DataFrame, count: int
     ) -> pd.DataFrame:
         """Recipes worth picking from: a shortlist of the pool, and what is found around trial picks from it."""
-        rough = self._batch(pool, kept, ROUGH_DRAWS).gains()[: len(pool)] * ground.safety(pool)
-        shortlist = pool.iloc[np.lexsort((-rough, -ground.room(pool)))[: SHORTLIST + 4 * count]]
+        rough = self._batch(pool, kept, ROUGH_DRAWS).gains()[: len(pool)] * spacing.safety(pool)
+        shortlist = pool.iloc[np.lexsort((-rough, -spacing.room(pool)))[: SHORTLIST + 4 * count]]
         options, rng = shortlist, stream(self.belief.seed, "round")
         for radius in steps(ROUND_RADII):
-            picks, merit = self._greedy(ground, options, kept, min(count, MOST_REFINED))
+            picks, merit = self._greedy(spacing, options, kept, min(count, MOST_REFINED))
             near = region.neighbours(options.iloc[picks], NEIGHBOURS // len(picks), radius, rng)
             options = stacked(options.iloc[np.argsort(-merit, kind="stable")[: SHORTLIST // 2]], near)
         return stacked(options, shortlist).drop_duplicates(ignore_index=True)
 
-    def pick(self, ground: Ground, options: pd.DataFrame, kept: pd.DataFrame, count: int) -> pd.DataFrame:
-        return options.iloc[self._greedy(ground, options, kept, count)[0]]
+    def pick(self, spacing: Spacing, options: pd.DataFrame, kept: pd.DataFrame, count: int) -> pd.DataFrame:
+        return options.iloc[self._greedy(spacing, options, kept, count)[0]]
 
     def _batch(self, options: pd.DataFrame, kept: pd.DataFrame, *draws: int) -> Batch:
         recipes = stacked(options, self.rivals, kept)
@@ -71,11 +71,11 @@ class Picker:
         return batch
 
     def _greedy(
-        self, ground: Ground, options: pd.DataFrame, kept: pd.DataFrame, count: int
+        self, spacing: Spacing, options: pd.DataFrame, kept: pd.DataFrame, count: int
     ) -> tuple[list[int], np.ndarray]:
         """The picks, and how near each option came to being picked. Crowded options are the last resort."""
-        batch, places, safety = self._batch(options, kept), ground.places(options), ground.safety(options)
-        room, merit = ground.avoiding(kept, NEAR_COPY).room(options), np.zeros(len(options))
+        batch, places, safety = self._batch(options, kept), spacing.places(options), spacing.safety(options)
+        room, merit = spacing.avoiding(kept, NEAR_COPY).room(options), np.zeros(len(options))
         picks: list[int] = []
         for _ in steps(range(count)):
             gains = np.where(room == room.max(), batch.gains()[: len(options)] * safety + 1e-300, 0)
@@ -86,9 +86,9 @@ class Picker:
         return picks, merit
 
 
-def gap_fillers(ground: Ground, pool: pd.DataFrame, made: pd.DataFrame, count: int) -> pd.DataFrame:
+def gap_fillers(spacing: Spacing, pool: pd.DataFrame, made: pd.DataFrame, count: int) -> pd.DataFrame:
     """Recipes far from each other and from those `made`, the most remote first."""
-    room = ground.room(pool)
+    room = spacing.room(pool)
     clear = pool[room >= np.sort(room)[-count]]
-    chosen = spread_among(ground.region, clear, made[[it.name for it in ground.region.searched]], count)
-    return chosen.iloc[np.argsort(-ground.distance(chosen, made), kind="stable")]
+    chosen = spread_among(spacing.region, clear, made[[it.name for it in spacing.region.searched]], count)
+    return chosen.iloc[np.argsort(-spacing.distance(chosen, made), kind="stable")]

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..seeds import stream
+from ..runtime.seeds import stream
+from ..runtime.threads import steps
 from ..space import Region
-from ..space.designs import benchmark_row
+from ..space.designs.space_filling import benchmark_row
 from ..study import Dataset, Study, listed, typed_settings
-from ..work import steps
 from . import reasons
 from .batch import Batch
 from .belief import Belief
-from .ground import NEAR_COPY, REPEAT, SAME, SURROUNDINGS, Ground
 from .picking import ROUGH_DRAWS, Picker, best_of, gap_fillers, stacked
+from .spacing import NEAR_COPY, REPEAT, SAME, SURROUNDINGS, Spacing
 
 POOL = 3000  # more than a study's runs and a round together, so that a pool of this size always has room
 RIVALS = 6  # measured runs that a new recipe is compared with
@@ -53,7 +53,7 @@ class _Rows:
         return _Rows(self.recipes[wanted], tuple(self.reasons[i] for i in np.flatnonzero(wanted)))
 
 
-Supply = Callable[[Ground, pd.DataFrame, int], _Rows]  # so many more rows, to go with those kept
+Supply = Callable[[Spacing, pd.DataFrame, int], _Rows]  # so many more rows, to go with those kept
 
 
 class Planner:
@@ -71,9 +71,9 @@ class Planner:
     def exploring(self, message: str, belief: Belief | None = None, best: pd.DataFrame | None = None) -> Plan:
         """A round that fills the space."""
 
-        def supply(ground: Ground, kept: pd.DataFrame, count: int) -> _Rows:
+        def supply(spacing: Spacing, kept: pd.DataFrame, count: int) -> _Rows:
             pool, made = self._held_pool, stacked(self._measured, self._pending, self._failed, kept)
-            recipes = gap_fillers(ground.avoiding(kept, NEAR_COPY), pool, made, count)
+            recipes = gap_fillers(spacing.avoiding(kept, NEAR_COPY), pool, made, count)
             return _Rows(recipes, tuple(reasons.gap_reason(self._region, row, pool) for row in _each(recipes)))
 
         rows = self._completed(_Rows(self._none), self._checks(belief), supply)
@@ -86,14 +86,14 @@ class Planner:
         picker = Picker(belief, stacked(self._leaders(belief, reachable), self._pending))
         near = self._region.neighbours(reachable, 200, 0.2, stream(self._study.seed, "near the best"))
         pool = stacked(reachable, near, self._held_pool).drop_duplicates(ignore_index=True)
-        found = picker.options(self._ground, self._region, pool, checks.recipes, max(count, PROBES))
-        options = stacked(reachable, found[self._ground.distance(found, reachable) >= NEAR_COPY])
+        found = picker.options(self._spacing, self._region, pool, checks.recipes, max(count, PROBES))
+        options = stacked(reachable, found[self._spacing.distance(found, reachable) >= NEAR_COPY])
         settled, lead = self._little_left(belief, options), reasons.Best.of(reachable, self._study.plan.hold)
 
-        def supply(ground: Ground, kept: pd.DataFrame, count: int) -> _Rows:
-            crowded = (ground.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
-            recipes = picker.pick(ground, stacked(options, pool) if crowded else options, kept, count)
-            words = [reasons.gain_reason(belief, ground, row, lead, self._untried(row)) for row in _each(recipes)]
+        def supply(spacing: Spacing, kept: pd.DataFrame, count: int) -> _Rows:
+            crowded = (spacing.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
+            recipes = picker.pick(spacing, stacked(options, pool) if crowded else options, kept, count)
+            words = [reasons.gain_reason(belief, spacing, row, lead, self._untried(row)) for row in _each(recipes)]
             return _Rows(recipes, tuple(words))
 
         first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)
@@ -118,11 +118,11 @@ class Planner:
         return region.sample(POOL, stream(self._study.seed, "plan", len(self._measured)))
 
     @cached_property
-    def _clear_of_failures(self) -> Ground:
-        return Ground.of(self._whole, self.pool, self._measured, self._failed)
+    def _clear_of_failures(self) -> Spacing:
+        return Spacing.of(self._whole, self.pool, self._measured, self._failed)
 
     @cached_property
-    def _ground(self) -> Ground:
+    def _spacing(self) -> Spacing:
         return self._clear_of_failures.avoiding(self._measured, REPEAT).avoiding(self._pending, NEAR_COPY)
 
     def _as_proposed(self, runs: pd.DataFrame) -> pd.DataFrame:
@@ -155,18 +155,18 @@ class Planner:
             rows = _Rows(self._as_proposed(benchmark_row(self._whole, benchmark)), (reasons.BENCHMARK,))
         if plan.repeat_best and belief:
             repeat = self._repeat(belief, NEAR_COPY) or self._repeat(belief, np.inf)
-            rows = repeat.only(self._ground.distance(repeat.recipes, rows.recipes) > SAME) + rows
+            rows = repeat.only(self._spacing.distance(repeat.recipes, rows.recipes) > SAME) + rows
         if len(rows) > plan.runs:
             raise InputError("One run cannot be both the repeat of the best and the benchmark. Ask for more runs.")
         return rows
 
     def _repeat(self, belief: Belief, leeway: float) -> _Rows:
         """The most promising measured run that is within `leeway` of a recipe that can be made this round."""
-        runs, ground = self._measured, self._clear_of_failures
+        runs, spacing = self._measured, self._clear_of_failures
         for rank, row in enumerate(np.argsort(-belief.expected(runs), kind="stable")[:MOST_TRIED]):
             run = runs.iloc[[row]]
             recipe = self._as_proposed(pd.DataFrame([self._region.nearest(run.to_dict("records")[0])]))
-            if (moved := ground.distance(recipe, run)[0]) < leeway and ground.room(recipe)[0] > 0:
+            if (moved := spacing.distance(recipe, run)[0]) < leeway and spacing.room(recipe)[0] > 0:
                 name = self._study.runs[run.index[0]].id
                 return _Rows(recipe, (reasons.repeat_reason(name, foremost=rank == 0, exact=moved <= SAME),))
         return _Rows(self._none)
@@ -174,24 +174,24 @@ class Planner:
     def _confirming(self, belief: Belief, reachable: pd.DataFrame, checks: _Rows) -> _Rows:
         """The best recipe and a repeat of the best run, unless they are all but in the round, or pending, already."""
         rows, best = _Rows(self._none), _Rows(reachable, (reasons.CONFIRMS,))
-        for row in [best.only(self._ground.room(reachable) == 1), self._repeat(belief, NEAR_COPY)]:
+        for row in [best.only(self._spacing.room(reachable) == 1), self._repeat(belief, NEAR_COPY)]:
             others = stacked(rows.recipes, checks.recipes, self._pending)
             if len(rows) + len(checks) < self._study.plan.runs:
-                rows += row.only(self._ground.distance(row.recipes, others) >= NEAR_COPY)
+                rows += row.only(self._spacing.distance(row.recipes, others) >= NEAR_COPY)
         return rows
 
     # The round
 
     def _completed(self, first: _Rows, last: _Rows, supply: Supply) -> _Rows:
         """The round as if nothing were dropped; then each drop is replayed, so that the other rows stay put."""
-        ground, rows = self._ground, first
+        spacing, rows = self._spacing, first
         for dropped in steps([self._none, *_each(self._dropped())]):
-            ground = ground.avoiding(dropped, SURROUNDINGS)
-            rows, last = (it.only(ground.distance(it.recipes, dropped) >= NEAR_COPY) for it in (rows, last))
+            spacing = spacing.avoiding(dropped, SURROUNDINGS)
+            rows, last = (it.only(spacing.distance(it.recipes, dropped) >= NEAR_COPY) for it in (rows, last))
             kept = (rows + last).recipes
             if missing := self._study.plan.runs - len(kept):
-                self._check_room(ground, kept, missing)
-                rows += supply(ground, kept, missing)
+                self._check_room(spacing, kept, missing)
+                rows += supply(spacing, kept, missing)
         return rows + last
 
     def _dropped(self) -> pd.DataFrame:
@@ -200,8 +200,8 @@ class Planner:
         places = [f"dropped recipe {number + 1}" for number in range(len(dropped))]
         return typed_settings(searched, dropped, places).dropna()
 
-    def _check_room(self, ground: Ground, kept: pd.DataFrame, missing: int) -> None:
-        free = int((ground.avoiding(kept, NEAR_COPY).room(self._held_pool) > 0).sum())
+    def _check_room(self, spacing: Spacing, kept: pd.DataFrame, missing: int) -> None:
+        free = int((spacing.avoiding(kept, NEAR_COPY).room(self._held_pool) > 0).sum())
         if free < missing:
             count, left = self._study.plan.runs, free + len(kept)
             remedies = {

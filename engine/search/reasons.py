@@ -8,7 +8,7 @@ import pandas as pd
 from ..space import Region
 from ..study import Factor, Recipe, as_text, listed, with_unit
 from .belief import Belief
-from .ground import SAME, Ground
+from .spacing import SAME, Spacing
 from .worth import Aim
 
 VARIATION = 0.5  # of the usual distance between two recipes
@@ -35,12 +35,12 @@ def repeat_reason(run: str, *, foremost: bool, exact: bool) -> str:
     return f"Repeats run {run}, the most promising {which}{how}. It checks that the result holds."
 
 
-def gain_reason(belief: Belief, ground: Ground, recipe: pd.DataFrame, best: Best, untried: list[str]) -> str:
+def gain_reason(belief: Belief, spacing: Spacing, recipe: pd.DataFrame, best: Best, untried: list[str]) -> str:
     """`recipe` has one row. `untried` names the levels in it that no run has had."""
-    distance = ground.distance(recipe, best.recipe)[0]
+    distance = spacing.distance(recipe, best.recipe)[0]
     if distance <= SAME:
         return f"{best.name[0].upper()}{best.name[1:]}, which has not been made yet."
-    changes, hope = _changes(ground.region, recipe, best.recipe), _hope(belief, recipe, best.recipe)
+    changes, hope = _changes(spacing.region, recipe, best.recipe), _hope(belief, recipe, best.recipe)
     if untried:
         return f"A first try of {listed(untried)}. Against {best.name} it has {changes}; it might {hope}."
     if distance < VARIATION:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..runtime.threads import steps
 from ..study import ModelSettings
-from ..work import steps
 from .desirability import Goal, ranking, usual_range
 
 TOPS = (50, 200)

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..errors import InputError
 from ..study import Constraint, Factor, Mixture, Recipe, listed
-from .directions import Directions
 from .frames import distinct, frame_of, point_of, points_of, recipe_of
+from .geometry.directions import Directions
+from .geometry.polytope import Polytope
 from .limits import Step, holds_of, limits_of
-from .part import chances, parts_of
-from .polytope import Polytope
-from .walk import nudged
+from .sampling.factor_group import chances, groups_of
+from .sampling.walk import nudged
 
 
 class Region:
@@ -34,7 +34,7 @@ class Region:
         self._held = dict(held or {})
         self._unheld_limits = limits_of(self.searched, self.mixtures, self.constraints)
         self._limits = self._unheld_limits + holds_of(self.searched, self._held)
-        self._parts = parts_of(self.searched, self._limits)
+        self._groups = groups_of(self.searched, self._limits)
         self._space = Polytope.of(self.searched, self._limits)
 
     def sample(self, count: int, seed: int | np.random.Generator) -> pd.DataFrame:
@@ -53,7 +53,9 @@ class Region:
 
     def reach(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest value that each numeric factor has in any recipe."""
-        ends = self._joined([np.array([part.corners.min(axis=0), part.corners.max(axis=0)]) for part in self._parts])
+        ends = self._joined(
+            [np.array([group.corners.min(axis=0), group.corners.max(axis=0)]) for group in self._groups]
+        )
         return {
             it.name: (low, high) for it, (low, high) in zip(self.searched, ends.T.tolist(), strict=True) if it.numeric
         }
@@ -125,7 +127,9 @@ class Region:
 
     @cached_property
     def _box(self) -> Polytope:
-        return self._space.within(*self._joined([np.array([part.hull.low, part.hull.high]) for part in self._parts]))
+        return self._space.within(
+            *self._joined([np.array([group.hull.low, group.hull.high]) for group in self._groups])
+        )
 
     @cached_property
     def _axes(self) -> list[tuple[float, float]]:
@@ -139,20 +143,20 @@ class Region:
     @cached_property
     def _directions(self) -> Directions:
         spread = np.eye(len(self.searched))
-        vectors = [part.directions.vectors @ spread[part.columns] for part in self._parts]
+        vectors = [group.directions.vectors @ spread[group.columns] for group in self._groups]
         return Directions.along(self._box, np.vstack(vectors))
 
     def _joined(self, pieces: Sequence[np.ndarray]) -> np.ndarray:
         points = np.empty((len(pieces[0]), len(self.searched)), order="F")
-        for part, piece in zip(self._parts, pieces, strict=True):
-            points[:, part.columns] = piece
+        for group, piece in zip(self._groups, pieces, strict=True):
+            points[:, group.columns] = piece
         return points
 
     def _listing(self, most: int) -> np.ndarray | None:
         """Every point, unless there are more than `most`."""
         lists: list[np.ndarray] = []
-        for part in self._parts:
-            points = part.listing(max(most, 20_000))
+        for group in self._groups:
+            points = group.listing(max(most, 20_000))
             if points is None or len(points) * prod(map(len, lists)) > most:
                 return None
             lists.append(points)
@@ -165,7 +169,7 @@ class Region:
         for _ in range(12):
             if (known := len(points)) >= count:
                 break
-            drawn = self._space.rounded(self._joined([part.draw(size, rng) for part in self._parts]))
+            drawn = self._space.rounded(self._joined([group.draw(size, rng) for group in self._groups]))
             points = np.vstack([points, drawn[self._space.contains(drawn)]])
             points = points[distinct(points)]
             if len(points) == known:
@@ -180,6 +184,6 @@ class Region:
         spans = np.array([span for _, span in self._axes]) * np.where(space.log, target, 1)
         pull = 1 / np.where(numeric, spans, 1)
         pieces = [
-            it.closest(target[it.columns], pull[it.columns], [f[it.columns] for f in firsts]) for it in self._parts
+            it.closest(target[it.columns], pull[it.columns], [f[it.columns] for f in firsts]) for it in self._groups
         ]
         return self._joined([piece[None] for piece in pieces])[0]

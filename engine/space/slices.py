@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 from ..errors import InputError
 from ..study import Mixture, Recipe, listed
+from .geometry.polytope import Polytope
 from .moves import varied
-from .polytope import Polytope
 from .region import Region
 
 

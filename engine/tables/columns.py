@@ -8,9 +8,9 @@ from functools import cached_property
 
 from ..study import Cell, Finding, as_text, fold, listed, outcome
 from .cells import Readings, is_missing, is_placeholder, is_quantity, readings, unguarded
-from .formats import NOT_CALCULATED
 from .grid import Percent, Raw
 from .names import names_block, names_identifier
+from .number_formats import NOT_CALCULATED
 from .table import AmbiguousFile, Mark, ReadOptions, changed, doubted, quoted
 
 _MOST_SINGLE_FINDINGS = 20

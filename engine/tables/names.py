@@ -4,6 +4,8 @@ import re
 
 from ..study import fold
 
+SHEET_NAMES = ("Runs", "Study")  # of the workbooks that we write
+
 _NUMBERED = r"(?: (?:id|no|nr|num|number|name|code|label|ref))?"
 _IDENTIFIER = re.compile(
     r"(?:run|sample|experiment|expt?|trial|test|formulation|formula|recipe|mix|blend|specimen|entry|row|well|vial"

@@ -6,18 +6,19 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..study import Finding, fold, listed
-from . import limits, ods, xls, xlsx
-from .archive import Archive
-from .body import runs_of
+from . import limits
 from .columns import Column, Notation, read_column
-from .delimited import read_text
-from .encoding import decode
+from .data_rows import runs_of
 from .grid import Grid, Sheet, letters
 from .header import column_names
 from .layout import NoHeader, NoTable, UnclearLayout, find_table
 from .limits import refuse_above
+from .names import SHEET_NAMES
+from .readers import ods, xls, xlsx
+from .readers.archive import Archive
+from .readers.delimited import read_text
+from .readers.encoding import decode
 from .table import AmbiguousFile, ReadOptions, Table, changed, doubted, quoted
-from .workbook_writer import SHEET_NAMES
 
 _MOST_FINDINGS = 500
 _DETECT = ReadOptions()

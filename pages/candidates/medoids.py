@@ -7,8 +7,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.report.words import column_labels, counted, selection_reasons
+from engine.runtime.threads import steps
 from engine.study import Selection, Study, free_name
-from engine.work import steps
 from engine.workflow import Workflow
 from pages.candidates.picks import plot_picks, show_picks
 from ui import glossary

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import streamlit as st
 
 from engine.errors import InputError
-from engine.recommend import Plan, best_recipe, planned_recipes, recommend, score_planned
 from engine.report.words import counted, expectation_sentence, goal_sentence, outscored_note, recipe_phrase
+from engine.runtime.threads import portion
 from engine.search.scoring import Scored
+from engine.stages.plan import Plan, best_recipe, planned_recipes, recommend, score_planned
 from engine.study import Study
-from engine.work import portion
 from engine.workflow import Workflow
 from pages.candidates.picks import plot_picks, show_picks
 from ui import glossary, shell

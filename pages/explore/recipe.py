@@ -12,10 +12,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.errors import InputError
-from engine.recommend import best_recipe, recommend
 from engine.report.words import setting
 from engine.search.scoring import Scored
 from engine.space import moved
+from engine.stages.plan import best_recipe, recommend
 from engine.study import Factor, Recipe, Study, free_name
 from engine.study.rounds import add_to_round
 from engine.workflow import Workflow

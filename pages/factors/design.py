@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from engine.first_study import with_suggested_steps
+from engine.intake.first_study import with_suggested_steps
 from engine.report.words import counted, settings_table
 from engine.space import suggest_runs
 from engine.study import free_name, listed

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from engine.first_study import with_suggested_steps
+from engine.intake.first_study import with_suggested_steps
 from engine.report.words import setting
 from engine.study import Factor, Response, Study, as_text, sorted_levels
 from engine.study.columns import cells_of

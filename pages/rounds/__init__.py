@@ -2,9 +2,9 @@
 
 import streamlit as st
 
+from engine.intake.run_checks import pending_warnings
 from engine.report.document import report_html
 from engine.report.words import counted
-from engine.space import pending_warnings
 from engine.study import Study
 from engine.study.edits import newest_round
 from engine.study.rounds import forecast_checks

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from engine.study.store import StoreError
+from engine.store.studies import StoreError
 from ui.editors import view
 from ui.session import session, store
 from ui.text import folded, say, table, when

@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
+from engine.intake.results import ResultsPreview, preview_results
 from engine.report.words import counted
 from engine.study import Study, as_text, listed
 from engine.study.edits import newest_round
 from engine.study.rounds import discard_round, round_recipes
 from engine.tables import Table
-from engine.tables.results import ResultsPreview, preview_results
 from sample_data import SAMPLES, simulate_lab
 from ui import uploads
 from ui.downloads import sheet_downloads

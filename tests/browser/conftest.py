@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Server, Tab, chromium_path, launch
+from harness.browser import Server, Tab, chromium_path, launch
 
 
 @pytest.fixture(scope="package")

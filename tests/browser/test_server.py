@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-from tests.browser.driver import Server
+from harness.browser import Server
 
 
 @pytest.mark.parametrize(("host", "status"), [("localhost:1", 200), ("[::1]", 200), ("lab.example.invalid", 403)])

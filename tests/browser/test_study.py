@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from engine.study import dump_study
 from engine.study.columns import rename
 from engine.study.edits import set_cells, set_status, update_factor, update_response
-from tests.browser.driver import Server
+from harness.browser import Server
 from tests.conftest import QUICK_TEST, small
 
 PAGES = ["Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]

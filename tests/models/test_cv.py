@@ -7,7 +7,7 @@ from sklearn.preprocessing import StandardScaler
 
 from engine.models import cv
 from engine.models.linear import Columns
-from engine.seeds import stream
+from engine.runtime.seeds import stream
 from tests.models.simulated import QUADRATIC, linear_predictor, prepared, surface, truth
 
 

@@ -10,9 +10,9 @@ from engine.models import svem
 from engine.models.coding import Axis
 from engine.models.kernels.state import Members
 from engine.models.model import Model, training_for
-from engine.seeds import stream
+from engine.runtime.seeds import stream
+from engine.runtime.threads import Cancelled, Monitor, monitored
 from engine.study import Response, Spec
-from engine.work import Cancelled, Monitor, monitored
 from tests.models.simulated import CUBIC, DESIGNS, LINEAR, QUADRATIC, awkward, prepared, surface, training, truth
 
 KINDS = pytest.mark.parametrize("kind", ["svem", "forward", "cv"])

@@ -11,8 +11,8 @@ from engine.errors import InputError
 from engine.models import shash, signal
 from engine.models.kernels.moments import member_moments
 from engine.models.signal import Signal, distances, signal_settings, whole_model_test
+from engine.runtime.threads import Monitor, monitored
 from engine.study import ModelSettings, SignalSettings
-from engine.work import Monitor, monitored
 from tests.models.simulated import CUBIC, LINEAR, QUADRATIC, surface, training, truth
 
 BUDGET = SignalSettings(permutations=60, refits=3, points=100)

@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 
 from engine.errors import InputError
-from engine.recommend import _belief, best_recipe, recommend, score_planned
+from engine.runtime.threads import Cancelled, Monitor, monitored
 from engine.search.batch import Batch
 from engine.search.desirability import Goal, geometric_score
 from engine.search.worth import aims_of, worth
+from engine.stages.plan import _belief, best_recipe, recommend, score_planned
 from engine.study import Response, Run, Study, dump_study
 from engine.study.rounds import open_round
-from engine.work import Cancelled, Monitor, monitored
 from engine.workflow import Workflow
 from sample_data import SAMPLES
 from svemlab.cli import main

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from engine.space.limits import limits_of
-from engine.space.part import parts_of
-from engine.space.walk import walk
+from engine.space.sampling.factor_group import parts_of
+from engine.space.sampling.walk import walk
 from tests.space.regions import blend, choice, cream, number, region_of
 
 

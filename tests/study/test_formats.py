@@ -6,8 +6,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from engine.store.studies import Store
 from engine.study import Dataset, Study, dump_study, parse_study
-from engine.study.store import Store
 from engine.study.value import Value
 
 ROOT = Path(__file__).parents[2]

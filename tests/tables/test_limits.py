@@ -6,7 +6,9 @@ import tracemalloc
 import pytest
 
 from engine.errors import InputError
-from engine.tables import AmbiguousFile, guess_study, read_table, to_csv
+from engine.intake.roles import guess_study
+from engine.sheets import to_csv
+from engine.tables import AmbiguousFile, read_table
 from tests.tables.helpers import HEADER, ROWS, cells, lines, read, said, unzipped, with_sheet_xml, workbook, zipped
 from tests.tables.test_workbooks import FIXTURES
 

@@ -1,0 +1,1 @@
+"""From a table to a new study, or to results for an old one. Every guess lives here."""

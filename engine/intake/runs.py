@@ -1,0 +1,159 @@
+"""From a table to a study's runs."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from ..errors import InputError
+from ..sheets.bench import is_helper_name
+from ..study import Cell, Factor, Finding, Response, Run, Study, as_text, fold, listed
+from ..tables.cells import is_placeholder, parse_cell, readings
+from ..tables.columns import level_key
+from ..tables.names import distinct, names_block, names_identifier
+from ..tables.table import Table, changed, doubted, quoted
+
+Variable = TypeVar("Variable", Factor, Response)
+_BRACKETED = re.compile(r"[(（](.+)[)）]|\[(.+)\]")
+
+
+def match_columns(table: Table, names: Sequence[str], former: Mapping[str, str]) -> Table:
+    """The table with its headers spelled as `names`, where they match but for case, spaces or a unit in brackets.
+
+    A name that no header matches may go by a former one.
+    """
+    wanted = {fold(name): name for name in names}
+    spelling = {column: wanted[fold(column)] for column in table.columns if fold(column) in wanted}
+    units = dict(table.units)
+    longest_first = sorted(wanted.values(), key=lambda name: (-len(name), name))
+    for called, name in [*zip(longest_first, longest_first, strict=True), *reversed(list(former.items()))]:
+        if name in spelling.values() or name not in names:
+            continue
+        found = {c: unit for c in table.columns if c not in spelling and (unit := _unit_after(called, c)) is not None}
+        if len(found) == 1:
+            ((column, unit),) = found.items()
+            spelling[column] = name
+            if unit:
+                units.setdefault(column, unit)
+    new = {column: spelling.get(column, column) for column in table.columns}
+    return replace(
+        table,
+        columns=tuple(new.values()),
+        rows=tuple({new[column]: cell for column, cell in row.items()} for row in table.rows),
+        units={new[column]: unit for column, unit in units.items()},
+        findings=tuple(f.changed(column=new[f.column]) if f.column in spelling else f for f in table.findings),
+    )
+
+
+def _unit_after(name: str, header: str) -> str | None:
+    """The unit if `header` is "name (unit)", "" if it differs only in spaces, and None if it is another name."""
+    if is_helper_name(header):
+        return None
+    if level_key(header) == level_key(name):
+        return ""
+    for opening in re.finditer(r"[(（\[]", header):
+        unit = _BRACKETED.fullmatch(header, opening.start())
+        if unit and fold(header[: opening.start()]) == fold(name):
+            return (unit[1] or unit[2]).strip()
+    return None
+
+
+def with_runs(study: Study, table: Table) -> Study:
+    """The study with the table's rows in place of its runs."""
+    variables: list[Factor | Response] = [*study.factors, *study.responses]
+    modelled = [variable.name for variable in variables]
+    table = match_columns(table, modelled, study.former_names)
+    if missing := [name for name in modelled if name not in table.columns]:
+        raise InputError(
+            f"{table.name} has no column for {listed(missing)}. Its columns are {listed(table.columns, 20)}. "
+            "Add what is missing, or make the names agree with the study's."
+        )
+    id_column = _id_column(study, table, modelled)
+    ids, renamed = _ids(table, id_column)
+    columns = {name: table.column(name) for name in table.columns if name != id_column}
+    columns |= {variable.name: _as_modelled(variable, columns[variable.name]) for variable in variables}
+    runs = [
+        Run(id=run_id, values={name: cells[at] for name, cells in columns.items() if cells[at] is not None})
+        for at, run_id in enumerate(ids)
+    ]
+    return study.changed(
+        id_column=id_column or study.id_column,
+        columns=tuple(columns),
+        runs=runs,
+        rounds=(),
+        factors=[_with_unit(factor, table) for factor in study.factors],
+        responses=[_with_unit(response, table) for response in study.responses],
+        findings=(*table.findings, *renamed, *_other_units(variables, table)),
+    )
+
+
+def _id_column(study: Study, table: Table, modelled: list[str]) -> str | None:
+    carried = [name for name in table.columns if name not in modelled]
+    if own := [name for name in carried if level_key(name) == level_key(study.id_column)]:
+        return min(own, key=lambda name: fold(name) != fold(study.id_column))
+    free = [name for name in carried if not is_helper_name(name)]
+    named = [name for name in free if names_identifier(name) and _share_distinct(table.column(name)) > 0.5]
+    if named:
+        return max(named, key=lambda name: _share_distinct(table.column(name)))
+    first, cells = table.columns[0], table.column(table.columns[0])
+    coded = all(isinstance(cell, str) and re.search(r"\d", cell) for cell in cells)
+    counted = cells == list(range(1, len(cells) + 1)) and (names_block(first) or first.startswith("Column "))
+    unique = len(cells) > 4 and _share_distinct(cells) > 0.9
+    return first if first in free and unique and (coded or counted) else None
+
+
+def _share_distinct(cells: list[Cell]) -> float:
+    return len(set(cells) - {None}) / len(cells)
+
+
+def _ids(table: Table, column: str | None) -> tuple[list[str], list[Finding]]:
+    generated = [f"R1-{number:02}" for number in range(1, len(table.rows) + 1)]
+    if column is None:
+        return generated, []
+    given = [as_text(cell) for cell in table.column(column)]
+    taken = set(map(fold, given))
+    ids = distinct(
+        [old or (f"{new} (new)" if fold(new) in taken else new) for old, new in zip(given, generated, strict=True)]
+    )
+    findings = [
+        doubted(f"The ID {quoted(old)} is used twice; this run is called {quoted(new)}.", row, column)
+        if old
+        else changed(f"This run has no ID and is called {quoted(new)}.", row, column)
+        for old, new, row in zip(given, ids, table.row_numbers, strict=True)
+        if old != new
+    ]
+    return ids, findings
+
+
+def _as_modelled(variable: Factor | Response, cells: list[Cell]) -> list[Cell]:
+    """The study knows what the reader had to guess: which columns hold numbers, and how levels are spelled."""
+    if isinstance(variable, Response) and variable.binomial:
+        return cells
+    if isinstance(variable, Response) or variable.numeric:
+        return [_as_number(cell) if isinstance(cell, str) else cell for cell in cells]
+    levels = [as_text(level) for level in variable.levels or ()]
+    spelling = {level_key(as_text(parse_cell(level))): level for level in levels}
+    spelling |= {level_key(level): level for level in levels}
+    return [cell if cell is None or cell in levels else spelling.get(level_key(as_text(cell)), cell) for cell in cells]
+
+
+def _as_number(text: str) -> Cell:
+    """`1.250` stays text here: the reader did not settle the decimal mark for a column that it took for text."""
+    if is_placeholder(text):
+        return None
+    return text if readings(text).ambiguous else parse_cell(text)
+
+
+def _with_unit(variable: Variable, table: Table) -> Variable:
+    return variable.changed(unit=variable.unit or table.units.get(variable.name, ""))
+
+
+def _other_units(variables: list[Factor | Response], table: Table) -> list[Finding]:
+    return [
+        doubted(
+            f"The file has this in {unit} and the study in {variable.unit}; nothing was converted.", None, variable.name
+        )
+        for variable in variables
+        if variable.unit
+        and level_key(unit := table.units.get(variable.name, variable.unit)) != level_key(variable.unit)
+    ]

@@ -1,0 +1,1 @@
+"""What all computing shares: the thread pool, the cache and the random streams."""

@@ -1,0 +1,193 @@
+"""A table as a workbook to print and fill in, with a second sheet that says where it came from."""
+
+import io
+import math
+import re
+from collections.abc import Iterator
+from datetime import date
+from functools import cache
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from ..study import Factor, Forbidden, Linear, Ratio, Response, Study, as_text
+from ..tables.cells import FORMULA_START
+from ..tables.names import SHEET_NAMES
+from ..version import __version__
+from .bench import NOTES, is_sheet_column
+
+_CELL = {"border": 1, "border_color": "#B8C0C8", "align": "center", "valign": "vcenter"}
+_HEADER = {**_CELL, "bold": True, "text_wrap": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
+_TO_FILL = {"bg_color": "#FFF8DC"}
+_TO_READ = {"font_color": "#505A64"}
+_LOOKS_GUARDED = re.compile(rf"'+{FORMULA_START}")
+_LINE_HEIGHT, _WIDEST, _PAGE_WIDTH = 15, 36, 190  # points, characters, characters that stay legible on one page
+_A4 = 9
+_SIMULATED = "This study holds simulated results, not measurements."
+
+
+def to_workbook(study: Study, sheet: pd.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"title": study.name[:255]})
+        _write_runs(book, study, sheet)
+        _write_record(book, study)
+    return buffer.getvalue()
+
+
+def _write_runs(book: Any, study: Study, sheet: pd.DataFrame) -> None:
+    page = book.add_worksheet(SHEET_NAMES[0])
+    style = cache(lambda items: book.add_format(dict(items)))
+    widths, lines = [], np.ones(len(sheet) + 1)
+    for at, (name, column) in enumerate(sheet.items()):
+        header = str(name)
+        look = _look(study, header, column)
+        width = _width(header, column, look)
+        page.set_column(at, at, width)
+        _write(page, 0, at, header, style(tuple(_HEADER.items())))
+        for row, cell in enumerate(column, 1):
+            _write(page, row, at, cell, style(tuple(look.items())))
+        texts = [header, *(cell if isinstance(cell, str) else "" for cell in column)]
+        lines = np.maximum(lines, [_lines(text, width) for text in texts])
+        widths.append(width)
+    for row, count in enumerate(lines):
+        page.set_row(row, min(400, _LINE_HEIGHT * count + 9))
+    page.freeze_panes(1, 1)
+    _set_up_printing(page, study, math.ceil(sum(widths) / _PAGE_WIDTH))
+
+
+def _write(page: Any, row: int, column: int, cell: Any, style: Any) -> None:
+    if pd.isna(cell) or cell == "":
+        page.write_blank(row, column, None, style)
+    elif isinstance(cell, bool | np.bool_):
+        page.write_boolean(row, column, bool(cell), style)
+    elif isinstance(cell, int | float | np.number) and math.isfinite(cell):
+        page.write_number(row, column, float(as_text(float(cell))), style)
+    else:
+        text = str(cell)
+        page.write_string(row, column, f"'{text}" if _LOOKS_GUARDED.match(text) else text, style)
+
+
+def _look(study: Study, header: str, column: pd.Series) -> dict[str, Any]:
+    factor = next((f for f in study.factors if header in (f.name, f.label)), None)
+    response = next((r for r in study.responses if r.name == header), None)
+    if response is not None:
+        return {**_CELL, **_TO_FILL}
+    if factor is None and header.startswith(NOTES):
+        return {**_CELL, **_TO_FILL, "text_wrap": True, "num_format": "@"}
+    helper = is_sheet_column(study, header)
+    look = {**_CELL, **(_TO_READ if helper and not header.startswith("Amount") else {})}
+    if any(isinstance(cell, str) for cell in column):
+        return {**look, "text_wrap": True, "num_format": "@"}
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    exact = factor is not None or header.startswith("Amount")
+    return {**look, "num_format": _number_format(numbers[np.isfinite(numbers)], factor, exact=exact)}
+
+
+def _number_format(values: np.ndarray, factor: Factor | None, *, exact: bool) -> str:
+    """Settings show their step, or all their digits if those are few; other numbers about four digits."""
+    sizes = np.abs(values[values != 0])
+    if not len(sizes):
+        return "General"
+    if sizes.max() < 1e-4 or sizes.max() >= 1e11:
+        return "0.000E+00"
+    needed = max(map(_decimals, [*sizes.tolist(), *([factor.step] if factor and factor.step else [])]))
+    enough = 3 - math.floor(math.log10(max(sizes.min(), 1e-7) if exact else np.median(sizes)))
+    spread = np.ptp(values)
+    enough = max(0, enough, 1 - math.floor(math.log10(spread)) if spread else 0)
+    places = needed if (factor and (factor.step or factor.kind == "discrete")) or needed <= enough + exact else enough
+    return "0." + "0" * min(places, 10) if places else "0"
+
+
+def _decimals(value: float) -> int:
+    return len(np.format_float_positional(value, 12, fractional=False, trim="-").partition(".")[2])
+
+
+def _width(header: str, column: pd.Series, look: dict[str, Any]) -> int:
+    texts = [len(cell) for cell in column if isinstance(cell, str)]
+    numbers = [abs(cell) for cell in column if isinstance(cell, int | float) and abs(cell) < 1e11]
+    digits = len(f"{max(numbers, default=0):.0f}") + len(look.get("num_format", ""))
+    room = 0 if "bg_color" not in look else 22 if "text_wrap" in look else 10  # to write in by hand
+    return min(_WIDEST, max(6, room, digits, len(header) // 3, *texts, *map(len, header.split())) + 3)
+
+
+def _lines(text: str, width: int) -> int:
+    return sum(len(wrap(line, width - 1)) or 1 for line in text.split("\n"))
+
+
+def _set_up_printing(page: Any, study: Study, pages_across: int) -> None:
+    page.set_landscape()
+    page.set_paper(_A4)
+    page.set_margins(left=0.4, right=0.4)
+    page.fit_to_pages(max(1, pages_across), 0)
+    page.repeat_rows(0)
+    page.repeat_columns(0)
+    title = study.name[:80].replace("&", "&&")
+    page.set_header(f"&L {title}&R{_SIMULATED if _is_simulated(study) else ''}")
+    page.set_footer(f"&LSVEM Lab {__version__}&RPage &P of &N")
+
+
+def _is_simulated(study: Study) -> bool:
+    return any(run.simulated for run in study.runs)
+
+
+def _write_record(book: Any, study: Study) -> None:
+    page = book.add_worksheet(SHEET_NAMES[1])
+    key, value = (book.add_format({"bold": bold, "text_wrap": True, "valign": "top"}) for bold in (True, False))
+    page.set_column(0, 0, 30)
+    page.set_column(1, 1, 100)
+    for row, (name, text) in enumerate(_record(study)):
+        page.write_string(row, 0, name, key)
+        page.write_string(row, 1, text, value)
+        page.set_row(row, min(400, _LINE_HEIGHT * max(_lines(name, 30), _lines(text, 100)) + 3))
+    _set_up_printing(page, study, 1)
+
+
+def _record(study: Study) -> Iterator[tuple[str, str]]:
+    yield "Study", study.name
+    if _is_simulated(study):
+        yield "Data", _SIMULATED
+    yield "Written", f"{date.today().isoformat()} by SVEM Lab"
+    yield "Version", __version__
+    yield "Seed", str(study.seed)
+    yield "Runs in the study", str(len(study.runs))
+    for factor in study.factors:
+        yield f"Factor: {factor.name}", _settings(factor)
+    for mixture in study.mixtures:
+        yield "Mixture", f"{' + '.join(mixture.components)} = {as_text(mixture.total)}"
+    for rule in study.constraints:
+        yield "Constraint", _constraint(rule)
+    for response in study.responses:
+        yield f"Response: {response.name}", _settings(response)
+    yield "Model", _described(study.model.model_dump())
+    yield "Whole-model test", _described(study.test.model_dump()) if study.test else "none"
+    yield "Search", _described(study.search.model_dump())
+    for selection in study.selections:
+        yield "Selection", _described(selection.model_dump())
+
+
+def _settings(variable: Factor | Response) -> str:
+    fields = variable.model_dump(exclude={"name"}, exclude_defaults=isinstance(variable, Factor))
+    return _described(fields)
+
+
+def _described(value: Any) -> str:
+    if isinstance(value, dict):
+        given = {key: item for key, item in value.items() if item not in (None, "")}
+        return "; ".join(f"{key.replace('_', ' ')}: {_described(item)}" for key, item in given.items())
+    if isinstance(value, tuple):
+        return ", ".join(map(_described, value))
+    return ("yes" if value else "no") if isinstance(value, bool) else as_text(value)
+
+
+def _constraint(rule: Linear | Ratio | Forbidden) -> str:
+    if isinstance(rule, Forbidden):
+        return "never " + " with ".join(f"{name} at {_described(levels)}" for name, levels in rule.forbid.items())
+    if isinstance(rule, Ratio):
+        middle = " : ".join(rule.ratio)
+    else:
+        middle = " + ".join(f"{as_text(weight)} × {name}" for name, weight in rule.terms.items())
+    return " ≤ ".join(filter(None, [as_text(rule.min), middle, as_text(rule.max)]))

@@ -1,0 +1,1 @@
+"""Drawing recipes uniformly from the region."""

@@ -1,0 +1,1 @@
+"""The cached steps from a study to its answers."""

@@ -1,0 +1,123 @@
+"""Excel workbooks since 2007.
+
+General readers hand over a dense rectangle of values. That loses percent formats and error cells, and one far-away
+cell makes the rectangle larger than memory; so the cells are streamed from the XML.
+"""
+
+import posixpath
+import re
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from xml.etree.ElementTree import Element
+
+from .. import limits
+from ..grid import Grid, Raw, Sheet
+from ..limits import refuse_above
+from ..number_formats import BUILT_IN, NOT_CALCULATED, shown
+from .archive import Archive
+
+WORKBOOK = "xl/workbook.xml"
+_ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_TRUE = ("1", "true")
+_MOST_ENTRIES = 10_000
+
+
+@dataclass(frozen=True)
+class _Book:
+    archive: Archive
+    strings: list[str]
+    formats: list[str]  # by style number
+    from_1904: bool
+
+
+def xlsx_sheets(archive: Archive) -> list[Sheet]:
+    links = list(islice(archive.elements("xl/_rels/workbook.xml.rels", (), {"Relationship"}), _MOST_ENTRIES))
+    by_id = {link.get("Id"): _target(link) for link in links}
+    by_type = {posixpath.basename(link.get("Type", "")): _target(link) for link in links}
+    entries = list(islice(archive.elements(WORKBOOK, (), {"sheet", "workbookPr"}), _MOST_ENTRIES))
+    book = _Book(
+        archive,
+        _strings(archive, by_type.get("sharedStrings", "")),
+        _formats(archive, by_type.get("styles", "")),
+        from_1904=any(entry.get("date1904") in _TRUE for entry in entries),
+    )
+    return [
+        Sheet(entry.attrib["name"], entry.get("state", "visible") != "visible", partial(_grid, book, part))
+        for entry in entries
+        if entry.tag == "sheet" and (part := by_id.get(entry.get("id")))
+    ]
+
+
+def _target(link: Element) -> str:
+    return posixpath.normpath(posixpath.join("/xl", link.get("Target", ""))).lstrip("/")
+
+
+def _strings(archive: Archive, part: str) -> list[str]:
+    return [_text(item) for item in archive.elements(part, {"si"})] if part in archive else []
+
+
+def _text(item: Element) -> str:
+    """Plain or rich text, without its phonetic guide."""
+    return _unescaped("".join(piece.text or "" for piece in [*item.findall("t"), *item.findall("r/t")]))
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+
+
+def _formats(archive: Archive, part: str) -> list[str]:
+    codes, numbers, section = dict(BUILT_IN), [], ""
+    sections = {"numFmts", "cellStyleXfs", "cellXfs", "dxfs"}
+    for element in archive.elements(part, (), {"numFmt", "xf", *sections}) if part in archive else ():
+        if element.tag in sections:
+            section = element.tag
+        elif section == "numFmts":
+            codes[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
+        elif section == "cellXfs":
+            numbers.append(int(element.get("numFmtId", 0)))
+    return [codes.get(number, "") for number in numbers]
+
+
+def _grid(book: _Book, part: str) -> Grid:
+    grid, number = Grid(), 0
+    for element in book.archive.elements(part, {"row"}, {"mergeCell"}):
+        if element.tag == "mergeCell":
+            corners = [_position(corner) for corner in element.attrib["ref"].split(":")]
+            grid.merge(corners[0][0], corners[-1][0], corners[0][1])
+            continue
+        number, column = int(element.get("r", number + 1)), 0
+        refuse_above(number, limits.LAST_ROW, "rows")
+        for cell in element.findall("c"):
+            column = _position(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+            if len(cell):
+                grid.put(number, column, _value(book, cell))
+        if element.get("hidden") in _TRUE and number in grid.rows:
+            grid.hidden_rows.add(number)
+    return grid
+
+
+def _position(address: str) -> tuple[int, int]:
+    match = _ADDRESS.fullmatch(address.upper())
+    if match is None:
+        raise ValueError(f"not a cell address: {address}")
+    return int(match[2]), sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(match[1])))
+
+
+def _value(book: _Book, cell: Element) -> Raw:
+    kind, stored = cell.get("t", "n"), cell.findtext("v", "")
+    if (inline := cell.find("is")) is not None:
+        return _text(inline)
+    if not stored.strip():
+        return NOT_CALCULATED if cell.find("f") is not None and kind != "str" else ""
+    if kind == "s":
+        return book.strings[int(stored)]
+    if kind == "b":
+        return "TRUE" if stored in _TRUE else "FALSE"
+    if kind == "d":
+        return stored.removesuffix("Z").removesuffix("T00:00:00").replace("T", " ")
+    if kind != "n":
+        return _unescaped(stored)
+    style = int(cell.get("s", 0))
+    return shown(float(stored), book.formats[style] if style < len(book.formats) else "", from_1904=book.from_1904)

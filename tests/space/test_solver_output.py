@@ -1,0 +1,22 @@
+import os
+
+import pytest
+
+from engine.errors import InputError
+from engine.space.geometry.solver_output import stdout_diverted
+from tests.space.test_random_regions import Case
+
+
+def test_output_is_diverted_until_the_last_user_leaves(capfd):
+    with stdout_diverted:
+        with stdout_diverted:
+            os.write(1, b"one ")
+        os.write(1, b"two")
+    os.write(1, b"table")
+    assert tuple(capfd.readouterr()) == ("table", "one two")
+
+
+def test_a_region_that_makes_the_solver_talk(capfd):
+    with pytest.raises(InputError):
+        Case(2282, stepped=1).region()
+    assert capfd.readouterr().out == ""
