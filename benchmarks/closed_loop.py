@@ -3,7 +3,7 @@
 A campaign is a space-filling round of 24 runs and three rounds of six, on a study with every default. The rules share
 the truth, the first round and the stream of noise. The paper's round is the best row, three medoids by score and two
 by uncertainty. Each rule's runs are judged at two final recipes: the best row of the SVEM pool, which is the paper's
-own answer and that of random runs, and `best_recipe`, which is the planner's.
+own answer and that of random runs, and `planning.best`, which is the planner's.
 
 Seeds below 2000 were used to develop the planner. `--cost` times a round against the whole-model tests instead.
 """
@@ -22,7 +22,6 @@ from joblib import Parallel, delayed  # type: ignore[import-untyped]
 from benchmarks.truths import FAMILIES, Truth
 from engine.runtime.seeds import stream
 from engine.runtime.threads import limit_threads
-from engine.stages.plan import best_recipe, recommend, score_planned
 from engine.study import DesignSettings, ModelSettings, Run, Selection, Study
 from engine.workflow import Workflow
 from sample_data import SAMPLES
@@ -36,18 +35,21 @@ Figures = dict[str, float]
 
 
 def random_round(flow: Workflow) -> pd.DataFrame:
-    return flow.region.sample(RUNS, stream(flow.study.seed, "random round", len(flow.study.runs)))
+    return flow.runs.region.sample(RUNS, stream(flow.study.seed, "random round", len(flow.study.runs)))
 
 
 def paper_round(flow: Workflow) -> pd.DataFrame:
-    optimal, explore = flow.select(Selection(by="score", k=3)), flow.select(Selection(by="uncertainty_measure", k=2))
+    optimal, explore = (
+        flow.picks.select(Selection(by="score", k=3)),
+        flow.picks.select(Selection(by="uncertainty_measure", k=2)),
+    )
     return pd.concat([optimal, explore[1:]])
 
 
 RULES: dict[str, Callable[[Workflow], pd.DataFrame]] = {
     "random": random_round,
     "paper": paper_round,
-    "planner": lambda flow: recommend(flow).recipes,
+    "planner": lambda flow: flow.planning.round().recipes,
 }
 
 
@@ -60,7 +62,7 @@ def with_results(study: Study, truth: Truth, recipes: pd.DataFrame) -> Study:
 
 def first_round(truth: Truth) -> Workflow:
     flow = Workflow(truth.study.changed(design=DesignSettings(runs=FIRST_RUNS)))
-    return flow.on(with_results(flow.study, truth, flow.design()))
+    return flow.on(with_results(flow.study, truth, flow.designs.round()))
 
 
 def coverages(flow: Workflow, truth: Truth, places: dict[str, pd.DataFrame]) -> Iterator[Figures]:
@@ -70,10 +72,10 @@ def coverages(flow: Workflow, truth: Truth, places: dict[str, pd.DataFrame]) -> 
         measured = truth.values(pd.concat([recipes] * MEASUREMENTS), rng)
         for name in (response.name for response in flow.study.responses if not response.binomial):
             new = measured[name].reshape(MEASUREMENTS, -1)
-            models = {kind: flow.model(name, ModelSettings.build({"kind": kind})) for kind in KINDS}
+            models = {kind: flow.fits.model(name, ModelSettings.build({"kind": kind})) for kind in KINDS}
             intervals = {kind: it.predict(it.encode(recipes), flow.study.search.level) for kind, it in models.items()}
             if place == "planned":
-                intervals["the plan's"] = dict(score_planned(flow, recipes).predictions[name])
+                intervals["the plan's"] = dict(flow.planning.score(recipes).predictions[name])
             for kind, limits in intervals.items():
                 yield {f"{kind} {place}": float(np.mean((new >= limits["pi_lwr"]) & (new <= limits["pi_upr"])))}
 
@@ -86,10 +88,10 @@ def campaign(family: str, seed: int, rule: str) -> Figures:
     for _ in range(ROUNDS):
         recipes = RULES[rule](flow)
         if rule == "planner":
-            probes = flow.region.sample(PROBES, stream(seed, "probes", len(flow.study.runs)))
+            probes = flow.runs.region.sample(PROBES, stream(seed, "probes", len(flow.study.runs)))
             held += coverages(flow, truth, {"planned": recipes, "medoids": paper_round(flow), "random": probes})
         flow = flow.on(with_results(flow.study, truth, recipes))
-    finals = {"pool": flow.select(Selection(by="score", k=0)), "refined": best_recipe(flow)}
+    finals = {"pool": flow.picks.select(Selection(by="score", k=0)), "refined": flow.planning.best()}
     return {f"{rule} {name}": truth.regret(row) for name, row in finals.items()} | pd.DataFrame(held).mean().to_dict()
 
 
@@ -154,7 +156,7 @@ def report_cost() -> bool:
         work(Workflow(study))
         return time.process_time() - start
 
-    plan, tests = (min(seconds(work) for _ in range(3)) for work in (recommend, Workflow.signals))
+    plan, tests = (min(seconds(work) for _ in range(3)) for work in (lambda it: it.planning.round(), Workflow.signals))
     print(f"Lipid sample: planning {plan:.2f} s, whole-model tests {tests:.2f} s, ratio {plan / tests:.2f} (target 1)")
     return plan <= tests
 

@@ -29,7 +29,7 @@ def errors(path: Path, repeats: int) -> Iterator[dict[str, str | float]]:
     for name in (response.name for response in flows[0].responses() if not response.binomial):
         row: dict[str, str | float] = {"study": path.stem, "response": name}
         for kind in KINDS:
-            squares = [flow.validation(name, ModelSettings.build({"kind": kind})).rmse ** 2 for flow in flows]
+            squares = [flow.held_out.validation(name, ModelSettings.build({"kind": kind})).rmse ** 2 for flow in flows]
             row[kind] = float(np.sqrt(np.mean(squares)))
         yield row
 

@@ -12,7 +12,6 @@ from statistics import median
 from time import perf_counter
 
 from engine.report.profiler import profiler
-from engine.stages.plan import recommend
 from engine.stages.warmup import warm_up
 from engine.study import Factor, Selection, Study
 from engine.study.edits import update_response
@@ -48,7 +47,14 @@ SIZES: dict[str, Callable[[Study], Study]] = {
 
 def stages(study: Study) -> list[float]:
     flow = Workflow(study)
-    work = [flow.models, flow.signals, flow.scored_pool, flow.candidates, flow.validations, lambda: recommend(flow)]
+    work = [
+        flow.fits.models,
+        flow.signal.tests,
+        flow.scores.pool,
+        flow.picks.candidates,
+        flow.held_out.validations,
+        lambda: flow.planning.round(),
+    ]
     return [seconds(stage) for stage in work]
 
 
@@ -64,7 +70,7 @@ def measure(size: str) -> str:
 def edits() -> None:
     study = SAMPLES["lipid"].study().changed(test=None)
     flow = Workflow(study)
-    flow.models()
+    flow.fits.models()
 
     def ranked(study: Study) -> None:
         scored = flow.on(study).scored_pool()
@@ -76,9 +82,9 @@ def edits() -> None:
         edited = [update_response(study, "Diameter", **field(i)) for i in range(9)]
         again = median(seconds(ranked, it) for it in edited)
         print(f"After editing a {what}: {1000 * again:.1f} ms, {again / afresh:.3f} of that")
-    recipes = flow.pool()[:9].to_dict("records")
+    recipes = flow.sampled.recipes()[:9].to_dict("records")
     print(f"Profiler: {1000 * median(seconds(profiler, flow, it) for it in recipes):.0f} ms")
-    print(f"Five medoids of all 25,000: {seconds(lambda: flow.select(Selection(top_fraction=1))):.2f} s")
+    print(f"Five medoids of all 25,000: {seconds(lambda: flow.picks.select(Selection(top_fraction=1))):.2f} s")
 
 
 def main() -> None:

@@ -5,14 +5,9 @@ from warnings import warn
 
 import pandas as pd
 
-from .exports.outputs import (
-    checked_workflow,
-    design_table,
-    plan_table,
-    predictions_at,
-    round_files,
-    write_files,
-)
+from .exports.round_files import round_files
+from .exports.tables import checked_workflow, design_table, plan_table, predictions_at
+from .exports.writing import write_files
 from .intake.loading import study_from
 from .sheets import to_csv
 from .study import Study

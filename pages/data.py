@@ -32,7 +32,7 @@ def page() -> None:
     runs_grid("data", study.runs, study.all_columns)
     with problems:
         if not all(factor.block for factor in study.factors):
-            say_all("warning", computed("Checking the runs", lambda flow: flow.warnings()) or [])
+            say_all("warning", computed("Checking the runs", lambda flow: flow.fits.run_warnings()) or [])
     status_editor("data")
     with folded("Name the study, add a run, or read the file differently"):
         editor = Editor("the study", {"name": study.name}, lambda study, fields: study.changed(**fields))

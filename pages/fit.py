@@ -34,7 +34,7 @@ def page() -> None:
             return
         flow = workflow()
         conclusion(fit_summary(validations))
-        say_all("warning", [*flow.warnings(), *flow.fit_warnings()])
+        say_all("warning", [*flow.fits.run_warnings(), *flow.fits.warnings()])
         tabs("fit", {name: partial(_response, flow.study.response(name), found) for name, found in validations.items()})
     with comparison:
         compare_models()
@@ -42,15 +42,15 @@ def page() -> None:
 
 def _validations(flow: Workflow) -> dict[str, Validation]:
     with portion(0, 0.25):
-        flow.models()
+        flow.fits.models()
     with portion(0.25, 1):
-        return flow.validations()
+        return flow.held_out.validations()
 
 
 def _response(response: Response, validation: Validation) -> None:
     flow = workflow()
-    model, measured = flow.model(response.name), flow.dataset.measured
-    ids = flow.run_ids(measured[measured[response.name].notna()])
+    model, measured = flow.fits.model(response.name), flow.runs.dataset.measured
+    ids = flow.runs.ids(measured[measured[response.name].notna()])
     st.text(fit_sentence(response, validation))
     _figures_of_merit(response, model, validation)
     advice = st.container()
@@ -100,7 +100,7 @@ def _short(response: Response, amount: float, sign: str = "") -> str:
 def _advice(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
     """On the wrong scale, honest runs look suspect and the interval is off; so the scale comes first."""
     name, level = response.name, session().study.search.level
-    if computed(f"Trying a log scale for {name}", lambda flow: flow.log_would_help(name)):
+    if computed(f"Trying a log scale for {name}", lambda flow: flow.held_out.log_would_help(name)):
         say("info", f"{name} is predicted clearly better on a log scale. Results would stay in its own units.")
         button("Use a log scale", f"Put {name} on a log scale", lambda it: update_response(it, name, transform="log"))
         return

@@ -43,7 +43,7 @@ def page() -> None:
     with st.container():  # goals can be set before there are results, and dropped when theirs cannot be fitted
         scored = None
         if any(map(study.has_result, study.runs)):
-            scored = computed("Scoring the possible recipes", lambda flow: flow.scored_pool(with_test=False))
+            scored = computed("Scoring the possible recipes", lambda flow: flow.scores.pool(with_test=False))
         else:
             note("Curves and a ranking appear once there are results.")
     with st.container(horizontal=True):
@@ -135,7 +135,9 @@ def _stability(study: Study) -> None:
     st.button(
         "Check how stable the ranking is", help=glossary.STABILITY, on_click=views.update, args=({"stability": study},)
     )
-    if views.get("stability") == study and (found := computed("Checking stability", lambda flow: flow.stability())):
+    if views.get("stability") == study and (
+        found := computed("Checking stability", lambda flow: flow.scores.stability())
+    ):
         say("info", found.verdict)
         rows = [(check.change, *(f"{share:.0%}" for share in check.kept)) for check in found.checks]
         table(pd.DataFrame(rows, columns=["Change", *(f"Top {top} kept" for top in TOPS)]))

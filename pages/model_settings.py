@@ -51,7 +51,7 @@ def compare_models() -> None:
 
 
 def _all_validations(flow: Workflow) -> dict[str, dict[str, Validation]]:
-    return {kind: flow.validations(flow.study.model.changed(kind=kind)) for kind in steps(list(MODEL_NAMES))}
+    return {kind: flow.held_out.validations(flow.study.model.changed(kind=kind)) for kind in steps(list(MODEL_NAMES))}
 
 
 def model_settings() -> None:
@@ -59,7 +59,8 @@ def model_settings() -> None:
     values = dict(study.model) | {"alphas": list(map(as_text, study.model.alphas)), "seed": study.seed}
     editor = Editor("the model settings", values, _apply)
     with folded("Expert settings"):
-        note(f"The model chooses among {workflow().columns:,} columns: the factors, their powers and their products.")
+        columns = workflow().runs.columns
+        note(f"The model chooses among {columns:,} columns: the factors, their powers and their products.")
         with st.container(horizontal=True):
             editor.whole(
                 "factorial_order", "Products of up to", 1, 5, help="How many factors one term may join.", width=170

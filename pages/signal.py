@@ -28,7 +28,7 @@ def page() -> None:
         results = st.container()
         _settings()
         with results:
-            if (signals := computed("Testing", lambda flow: flow.signals())) is not None:
+            if (signals := computed("Testing", lambda flow: flow.signal.tests())) is not None:
                 _results(study, signals)
     shell.onward("Explore", "explore the model")
 

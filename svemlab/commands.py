@@ -8,12 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from engine.errors import InputError
-from engine.exports.outputs import checked_workflow, design_table, plan_table, predictions_at, round_files, write_files
+from engine.exports.round_files import round_files
+from engine.exports.tables import checked_workflow, design_table, plan_table, predictions_at
+from engine.exports.writing import write_files
 from engine.intake.loading import study_from, table_from
 from engine.report.words import expectation_sentence, recipe_phrase
 from engine.runtime.threads import limit_threads
 from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook
-from engine.stages.plan import planned_recipes, recommend, score_planned
 from engine.stages.warmup import warm_up
 from engine.study import Finding, Study, dump_study
 from engine.study.rounds import Origin, preview_round
@@ -122,18 +123,18 @@ def _design(options: Namespace) -> None:
     study = _study(options)
     study = study.changed(design=study.design.changed(**_given(options, "runs", "replicates", "blocks")))
     flow = checked_workflow(study, _warn)
-    _write_sheet(options, study, flow.design(), "design")
+    _write_sheet(options, study, flow.designs.round(), "design")
     _print(to_csv(design_table(flow)))
 
 
 def _plan(options: Namespace) -> None:
     study = _study(options)
     flow = checked_workflow(study.changed(plan=study.plan.changed(**_given(options, "runs"))), _warn)
-    plan = recommend(flow)
-    _write_sheet(options, study, planned_recipes(flow), "plan")
+    plan = flow.planning.round()
+    _write_sheet(options, study, flow.planning.recipes(), "plan")
     tell(plan.message)
     if not plan.best.empty:
-        expected = expectation_sentence(study, score_planned(flow, plan.best))
+        expected = expectation_sentence(study, flow.planning.score(plan.best))
         tell(f"Today's best recipe: {recipe_phrase(study, plan.best)}. It should give {expected}")
     _print(to_csv(plan_table(flow)))
 

@@ -11,7 +11,6 @@ import pytest
 from engine.report import maps, overviews, words
 from engine.report.document import report_html
 from engine.report.profiler import profiler
-from engine.stages.plan import best_recipe, planned_recipes
 from engine.study.columns import rename
 from engine.study.rounds import open_round
 from engine.workflow import Workflow
@@ -77,7 +76,7 @@ def test_the_region_view_has_every_run(flow):
 
 
 def test_the_trade_off_front_rises_in_cost_with_gain(flow):
-    figure = overviews.trade_off(flow, "Expression", "Diameter", flow.score(best_recipe(flow)))
+    figure = overviews.trade_off(flow, "Expression", "Diameter", flow.score(flow.planning.best()))
     front = go.Figure(figure.to_dict()).data[1]
     assert front.x[0] == flow.scored_pool().means["Expression"].max()
     assert front.y[-1] == flow.scored_pool().means["Diameter"].min()
@@ -86,7 +85,7 @@ def test_the_trade_off_front_rises_in_cost_with_gain(flow):
 @pytest.mark.parametrize("key", ["lipid", "cream", "process"])
 def test_the_report_after_two_rounds(key):
     flow = Workflow(small(key, test=QUICK_TEST))
-    waiting = open_round(flow.study, planned_recipes(flow), "plan")
+    waiting = open_round(flow.study, flow.planning.recipes(), "plan")
     assert "6 runs already planned" in report_html(flow.on(waiting))
     hostile = "<img src=x>$%{x}"
     page = report_html(flow.on(rename(simulate_lab(waiting), flow.study.responses[0].name, hostile)))

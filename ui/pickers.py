@@ -18,7 +18,7 @@ def three_components(name: str) -> tuple[str, ...] | None:
     offered = [component for components in mixtures for component in components]
     if len(offered) == 3:
         return tuple(offered)
-    reach = workflow().region.reach()
+    reach = workflow().runs.region.reach()
     widest = sorted(mixtures[0], key=lambda it: reach[it][0] - reach[it][1])[:3]
     usual = [component for component in mixtures[0] if component in widest]
     names = view(st.multiselect, "Three components", f"three:{name}", usual, options=offered, max_selections=3)
@@ -47,7 +47,7 @@ def setting_input(editor: Editor, factor: Factor, empty: str) -> None:
 
 def benchmark_editor() -> None:
     """A reference recipe, such as today's product, to make beside the new ones."""
-    study, factors = session().study, workflow().region.searched
+    study, factors = session().study, workflow().runs.region.searched
 
     def apply(study: Study, fields: Fields) -> Study:
         recipe = {factor.name: (study.benchmark or {}).get(factor.name) for factor in factors} | fields

@@ -78,7 +78,7 @@ def can_fit() -> bool:
         missing("There are no results yet. Make the first round and enter them.", "Rounds" if study.runs else "Factors")
     else:
         try:
-            workflow().responses()
+            workflow().fits.responses()
         except SvemLabError as error:
             say("error", str(error))
             link("Data", "Mend it on the Data page")

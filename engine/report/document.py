@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..runtime.threads import portion
 from ..search.scoring import Scored
 from ..space.limits import describe
-from ..stages.plan import best_recipe, recommend, score_planned
 from ..study import Factor, Study, as_text, listed, runs_table
 from ..study.rounds import forecast_checks
 from ..version import __version__
@@ -36,11 +35,11 @@ def report_html(flow: Workflow) -> str:
         today=date.today().isoformat(),
         version=__version__,
         simulated=any(run.simulated for run in study.runs),
-        basis=f"{words.counted(len(flow.dataset.measured), 'run')} in "
-        f"{words.counted(len({study.runs[i].round for i in flow.dataset.measured.index}), 'round')}",
+        basis=f"{words.counted(len(flow.runs.dataset.measured), 'run')} in "
+        f"{words.counted(len({study.runs[i].round for i in flow.runs.dataset.measured.index}), 'round')}",
         goal=words.goal_sentence(study),
-        trust=words.fit_summary(flow.validations()),
-        warnings=[*flow.warnings(), *flow.fit_warnings()],
+        trust=words.fit_summary(flow.held_out.validations()),
+        warnings=[*flow.fits.run_warnings(), *flow.fits.warnings()],
         fits=fits,
         progress=_plots(*_progress(flow)),
         replicates=replicate_table(study),
@@ -62,11 +61,11 @@ def _advice(flow: Workflow) -> dict[str, Any]:
     """A study that cannot be planned for, as one without goals, still gets the rest of its report."""
     advice: dict[str, Any] = dict.fromkeys(["recipe", "expected", "caution", "next_runs", "outscored"])
     try:
-        best = best_recipe(flow)
-        scored = score_planned(flow, best)
-        far = "This recipe is far from every run so far, so confirm it first." * bool(flow.extrapolates(best)[0])
+        best = flow.planning.best()
+        scored = flow.planning.score(best)
+        far = "This recipe is far from every run so far, so confirm it first." * bool(flow.runs.extrapolates(best)[0])
         advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, scored)
-        advice["caution"] = flow.scored_pool().why_unacceptable() or below_zero(flow, scored) or far
+        advice["caution"] = flow.scores.pool().why_unacceptable() or below_zero(flow, scored) or far
         advice["next_step"], rows, advice["next_runs"] = _next_runs(flow)
         advice["outscored"] = words.outscored_note(rows, scored)
     except InputError as error:
@@ -76,22 +75,22 @@ def _advice(flow: Workflow) -> dict[str, Any]:
 
 def _next_runs(flow: Workflow) -> tuple[str, Scored, pd.DataFrame]:
     """The runs that are waiting, if there are any; else a new plan."""
-    pending = flow.dataset.pending
+    pending = flow.runs.dataset.pending
     if pending.empty:
-        plan = recommend(flow)
-        rows = score_planned(flow, plan.recipes)
+        plan = flow.planning.round()
+        rows = flow.planning.score(plan.recipes)
         return plan.message, rows, picks_table(flow, rows, plan.reasons)
-    held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
+    held = {factor.name: factor.reference for factor in flow.runs.dataset.factors if factor.block}
     reasons = [flow.study.runs[position].purpose for position in pending.index]
-    rows = score_planned(flow, pending.fillna(held))
-    table = picks_table(flow, rows, reasons, flow.run_ids(pending))
+    rows = flow.planning.score(pending.fillna(held))
+    table = picks_table(flow, rows, reasons, flow.runs.ids(pending))
     return f"The {words.counted(len(pending), 'run')} already planned, still waiting for results:", rows, table
 
 
 def _expected(flow: Workflow, best: Scored) -> pd.DataFrame:
     rows = []
     for name, prediction in best.predictions.items():
-        response, validation = flow.study.response(name), flow.validation(name)
+        response, validation = flow.study.response(name), flow.held_out.validation(name)
         spec = f"{words.chance(best.in_spec[name][0])} ({words.spec_phrase(response)})" if response.spec else ""
         trust = f"Predicted {words.quality(validation)} (R² {validation.r2:.2f})"
         label = f"Chance of {name}" if response.binomial else response.label
@@ -107,10 +106,10 @@ def _expected(flow: Workflow, best: Scored) -> pd.DataFrame:
 
 
 def _fits(flow: Workflow) -> list[dict[str, Any]]:
-    fits, signals = [], flow.signals()
-    for name, validation in flow.validations().items():
-        response, model = flow.study.response(name), flow.model(name)
-        ids = flow.run_ids(flow.dataset.measured.dropna(subset=name))
+    fits, signals = [], flow.signal.tests()
+    for name, validation in flow.held_out.validations().items():
+        response, model = flow.study.response(name), flow.fits.model(name)
+        ids = flow.runs.ids(flow.runs.dataset.measured.dropna(subset=name))
         if response.binomial:
             figures = [fit_figures.roc(validation), fit_figures.calibration(validation)]
         else:
@@ -128,10 +127,10 @@ def _fits(flow: Workflow) -> list[dict[str, Any]]:
 
 
 def _progress(flow: Workflow) -> list[go.Figure | None]:
-    if len({flow.study.runs[i].round for i in flow.dataset.measured.index}) < 2:
+    if len({flow.study.runs[i].round for i in flow.runs.dataset.measured.index}) < 2:
         return []
     checks = forecast_checks(flow.study)
-    figures = [score_progress(flow), *(response_progress(flow, response) for response in flow.responses())]
+    figures = [score_progress(flow), *(response_progress(flow, response) for response in flow.fits.responses())]
     return figures + [
         forecast_against_result(flow.study.response(name), rows) for name, rows in checks.groupby("response")
     ]
@@ -158,10 +157,10 @@ def _runs(study: Study) -> pd.DataFrame:
 
 def _settings(flow: Workflow) -> pd.DataFrame:
     study, model = flow.study, flow.study.model
-    rows = [(factor.label, _limits(factor)) for factor in flow.dataset.factors]
+    rows = [(factor.label, _limits(factor)) for factor in flow.runs.dataset.factors]
     rows += [("Mixture", f"{listed(it.components, 60)} add up to {as_text(it.total)}") for it in study.mixtures]
     rows += [("Constraint", describe(rule)) for rule in study.constraints]
-    for goal in flow.scored_pool().goals:
+    for goal in flow.scores.pool().goals:
         shapes = listed(dict.fromkeys(map(as_text, goal.response.shapes)))
         anchors = f"anchors {goal.low:.4g} and {goal.high:.4g}, shape {shapes}"
         rows.append(("Goal", f"{words.goal_phrase(goal.response)}; weight {as_text(goal.response.weight)}, {anchors}"))
@@ -170,12 +169,12 @@ def _settings(flow: Workflow) -> pd.DataFrame:
         f"{name.replace('_', ' ')} {value}" for name, value in model if name != "kind" and value is not None
     )
     rows.append(
-        ("Model", words.MODEL_NAMES[model.kind] + f"; {flow.columns} columns; {details}" * (model.kind != "gp"))
+        ("Model", words.MODEL_NAMES[model.kind] + f"; {flow.runs.columns} columns; {details}" * (model.kind != "gp"))
     )
     if study.test:
         rows.append(("Whole-model test", f"{study.test.permutations} shuffles, {study.test.refits} refits"))
     rows += [
-        ("Recipes scored", f"{len(flow.pool()):,}"),
+        ("Recipes scored", f"{len(flow.sampled.recipes()):,}"),
         ("Seed", str(study.seed)),
         ("Version", f"SVEM Lab {__version__}"),
     ]

@@ -18,16 +18,19 @@ _RUN_MARK = {"size": 8, "line": {"color": "#1F2933", "width": 1.5}}
 
 
 def contour_map(flow: Workflow, recipe: Recipe, x: str, y: str, column: str) -> go.Figure:
-    grid, runs = plane_slice(flow.region, recipe, x, y, SIDE), flow.dataset.measured
+    grid, runs = plane_slice(flow.runs.region, recipe, x, y, SIDE), flow.runs.dataset.measured
     surface = _surface(flow, column, grid[x][:SIDE], grid[y][::SIDE], _values(flow, grid, column).reshape(SIDE, SIDE))
     across, up = (axis(it.label, log=it.scale == "log", showgrid=False) for it in map(flow.study.factor, (x, y)))
-    marks = [dots(runs[x], runs[y], "Past runs", "white", flow.run_ids(runs), **_RUN_MARK), _star(recipe[x], recipe[y])]
+    marks = [
+        dots(runs[x], runs[y], "Past runs", "white", flow.runs.ids(runs), **_RUN_MARK),
+        _star(recipe[x], recipe[y]),
+    ]
     return figure([surface, *marks], height=500, xaxis=across, yaxis=up)
 
 
 def ternary_map(flow: Workflow, recipe: Recipe, names: Sequence[str], column: str) -> go.Figure:
     """Past runs are placed by their proportions of the three components."""
-    corners = ternary_slice(flow.region, recipe, names, 2)[list(names)].to_numpy()
+    corners = ternary_slice(flow.runs.region, recipe, names, 2)[list(names)].to_numpy()
     floor, total = corners.min(axis=0), corners[0].sum()
     xs, ys = np.linspace(0, 1, SIDE), np.linspace(0, _CORNERS[0, 1], SIDE)
     x, y = (it.ravel() for it in np.meshgrid(xs, ys))
@@ -37,12 +40,17 @@ def ternary_map(flow: Workflow, recipe: Recipe, names: Sequence[str], column: st
     surface = _surface(flow, column, xs, ys, _values(flow, grid, column).reshape(SIDE, SIDE))
     surface["hovertemplate"] = "%{z:.3g}<extra></extra>"
     here = _star(*_placed(np.array([[recipe[name] for name in names]], dtype=float), floor, total)[0])
-    return _triangle([surface, _run_marks(flow, flow.dataset.measured, names, floor, total), here], names, floor, total)
+    return _triangle(
+        [surface, _run_marks(flow, flow.runs.dataset.measured, names, floor, total), here], names, floor, total
+    )
 
 
 def region_view(flow: Workflow, names: Sequence[str]) -> go.Figure:
     """The region in the proportions of three components, in percent, with the runs on it."""
-    shape, runs = 100 * outline(flow.region, names).to_numpy(), pd.concat([flow.dataset.measured, flow.dataset.pending])
+    shape, runs = (
+        100 * outline(flow.runs.region, names).to_numpy(),
+        pd.concat([flow.runs.dataset.measured, flow.runs.dataset.pending]),
+    )
     seen = np.vstack([shape, _rescaled(runs[list(names)].to_numpy(), 100)])
     floor = np.floor(np.nanmin(seen, axis=0)) if len(seen) else np.zeros(3)
     x, y = _placed(np.vstack([shape, shape[:1]]), floor, 100).T
@@ -51,9 +59,9 @@ def region_view(flow: Workflow, names: Sequence[str]) -> go.Figure:
 
 
 def _values(flow: Workflow, grid: pd.DataFrame, column: str) -> np.ndarray:
-    values, feasible = np.full(len(grid), np.nan), flow.region.contains(grid, steps=False)
+    values, feasible = np.full(len(grid), np.nan), flow.runs.region.contains(grid, steps=False)
     if feasible.any():
-        values[feasible] = flow.score(grid[feasible]).columns[column]
+        values[feasible] = flow.scores.score(grid[feasible]).columns[column]
     return values
 
 
@@ -89,7 +97,7 @@ def _placed(amounts: np.ndarray, floor: np.ndarray, total: float) -> np.ndarray:
 def _run_marks(flow: Workflow, runs: pd.DataFrame, names: Sequence[str], floor: np.ndarray, total: float) -> Spec:
     runs = runs[(_rescaled(runs[list(names)].to_numpy(), total) >= floor - 0.02 * (total - floor.sum())).all(axis=1)]
     amounts = runs[list(names)].to_numpy()
-    labels = [f"{id_}: {' / '.join(map(setting, row))}" for id_, row in zip(flow.run_ids(runs), amounts, strict=True)]
+    labels = [f"{id_}: {' / '.join(map(setting, row))}" for id_, row in zip(flow.runs.ids(runs), amounts, strict=True)]
     x, y = _placed(amounts, floor, total).T
     return dots(x, y, "Runs", "white", labels, **_RUN_MARK) | {"hovertemplate": "%{text}<extra></extra>"}
 

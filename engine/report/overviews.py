@@ -19,7 +19,7 @@ from .words import chance, column_labels, digits, predicted_label, recipe_table,
 def picks_table(
     flow: Workflow, scored: Scored, reasons: Sequence[str], labels: Sequence[str] = (), more: Sequence[str] = ()
 ) -> pd.DataFrame:
-    far = flow.extrapolates(scored.recipes)
+    far = flow.runs.extrapolates(scored.recipes)
     why = [reason + " Extrapolation: far from every run." * bool(it) for reason, it in zip(reasons, far, strict=True)]
     number = pd.DataFrame({"": labels or range(1, len(why) + 1)})
     return pd.concat([number, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
@@ -27,7 +27,7 @@ def picks_table(
 
 def below_zero(flow: Workflow, scored: Scored) -> str:
     """A caution if a result that has always been positive is predicted negative; otherwise nothing."""
-    names = [name for name, mean in scored.means.items() if mean.min() < 0 < flow.dataset.measured[name].min()]
+    names = [name for name, mean in scored.means.items() if mean.min() < 0 < flow.runs.dataset.measured[name].min()]
     return (
         f"Predictions of {listed(names)} fall below zero here, though every measured value is positive. "
         "The model is stretched; a log scale (Fit page, expert settings) prevents this."
@@ -71,13 +71,13 @@ def picks_among_the_pool(flow: Workflow, picks: Mapping[str, pd.DataFrame], x: s
         across, up = (scored.columns[it] if it in scored.columns else scored.recipes[it].to_numpy() for it in (x, y))
         return Points(across, up, labels)
 
-    labels, runs = column_labels(flow.study), flow.dataset.measured
+    labels, runs = column_labels(flow.study), flow.runs.dataset.measured
     chosen = {
-        name: points(flow.score(recipes), [f"{name} {i + 1}" for i in range(len(recipes))])
+        name: points(flow.scores.score(recipes), [f"{name} {i + 1}" for i in range(len(recipes))])
         for name, recipes in picks.items()
     }
-    pool = points(flow.scored_pool(with_test=False))
-    return among_the_pool((labels[x], labels[y]), pool, points(flow.score(runs), flow.run_ids(runs)), chosen)
+    pool = points(flow.scores.pool(with_test=False))
+    return among_the_pool((labels[x], labels[y]), pool, points(flow.scores.score(runs), flow.runs.ids(runs)), chosen)
 
 
 def usual_axes(scored: Scored) -> list[str]:
@@ -90,21 +90,21 @@ def usual_axes(scored: Scored) -> list[str]:
 
 
 def trade_off(flow: Workflow, x: str, y: str, here: Scored) -> go.Figure:
-    pool, runs = flow.scored_pool(with_test=False), flow.dataset.measured
+    pool, runs = flow.scores.pool(with_test=False), flow.runs.dataset.measured
     goals = {goal.response.name: goal for goal in pool.goals}
     front = pareto_front(np.column_stack([goals[name].ramp(pool.means[name]) for name in (x, y)]))
-    past = flow.score(runs).means
+    past = flow.scores.score(runs).means
     return among_the_pool(
         (predicted_label(goals[x].response), predicted_label(goals[y].response)),
         Points(pool.means[x], pool.means[y]),
-        Points(past[x], past[y], flow.run_ids(runs)),
+        Points(past[x], past[y], flow.runs.ids(runs)),
         {"This recipe": Points(here.means[x], here.means[y])},
         Points(pool.means[x][front], pool.means[y][front]),
     )
 
 
 def response_progress(flow: Workflow, response: Response) -> go.Figure | None:
-    best, runs = best_by_round(flow.study, response.name), flow.dataset.measured.dropna(subset=response.name)
+    best, runs = best_by_round(flow.study, response.name), flow.runs.dataset.measured.dropna(subset=response.name)
     if best.empty or runs.empty or response.binomial:
         return None
     return best_so_far(response.label, _by_round(flow, runs, runs[response.name]), best["round"], best["best"])
@@ -116,7 +116,7 @@ def measured_scores(flow: Workflow) -> pd.Series:
     Anchors that the user left out span the results, and a little more: noise would clip most runs at the pool's.
     """
     responses = [response for response in flow.study.responses if response.scored]
-    runs = flow.dataset.measured.dropna(subset=[response.name for response in responses])
+    runs = flow.runs.dataset.measured.dropna(subset=[response.name for response in responses])
     if runs.empty or not responses:
         return pd.Series(dtype=float)
     low, high = (runs[[response.name for response in responses]].agg(end) for end in ("min", "max"))
@@ -135,4 +135,4 @@ def score_progress(flow: Workflow) -> go.Figure | None:
 
 
 def _by_round(flow: Workflow, runs: pd.DataFrame, values: pd.Series) -> Points:
-    return Points(np.array([flow.study.runs[i].round for i in runs.index]), values.to_numpy(), flow.run_ids(runs))
+    return Points(np.array([flow.study.runs[i].round for i in runs.index]), values.to_numpy(), flow.runs.ids(runs))

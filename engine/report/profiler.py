@@ -28,10 +28,10 @@ class _Row:
 
 
 def profiler(flow: Workflow, recipe: Recipe, locked: Collection[str] = ()) -> go.Figure:
-    factors = flow.region.searched
+    factors = flow.runs.region.searched
     traces = [_trace(flow, recipe, factor, locked) for factor in factors]
     recipes = pd.concat([pd.DataFrame([recipe]), *traces], ignore_index=True)
-    rows, feasible = _rows(flow, recipes), flow.region.contains(recipes, steps=False)
+    rows, feasible = _rows(flow, recipes), flow.runs.region.contains(recipes, steps=False)
     feasible[0] = True
     ends = np.cumsum([1, *map(len, traces)])
     drawn, layout = [], {}
@@ -49,14 +49,14 @@ def profiler(flow: Workflow, recipe: Recipe, locked: Collection[str] = ()) -> go
 
 def _trace(flow: Workflow, recipe: Recipe, factor: Factor, locked: Collection[str]) -> pd.DataFrame:
     if factor.levels is not None:
-        return trace(flow.region, recipe, factor.name, factor.levels, locked)
-    low, high = travel(flow.region, recipe, factor.name, locked)
+        return trace(flow.runs.region, recipe, factor.name, factor.levels, locked)
+    low, high = travel(flow.runs.region, recipe, factor.name, locked)
     values = (np.geomspace if factor.scale == "log" else np.linspace)(low, high, POINTS)
-    return trace(flow.region, recipe, factor.name, values, locked)
+    return trace(flow.runs.region, recipe, factor.name, values, locked)
 
 
 def _rows(flow: Workflow, recipes: pd.DataFrame) -> list[_Row]:
-    scored, rows = flow.score(recipes), []
+    scored, rows = flow.scores.score(recipes), []
     for name, it in scored.predictions.items():
         response = flow.study.response(name)
         title = f"Chance of {name}" if response.binomial else response.label

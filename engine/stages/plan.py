@@ -15,9 +15,11 @@ from ..search.belief import OWN_SHARE, Belief, Blend
 from ..search.planner import Plan, Planner
 from ..search.scoring import Scored
 from ..study import ModelSettings, Response, free_name, listed
-from ..workflow import Workflow
-
-__all__ = ["Plan", "best_recipe", "planned_recipes", "recommend", "score_planned"]
+from .fits import Fits
+from .pool import Pool
+from .runs import Runs
+from .scores import Scores
+from .stage import LaterStage
 
 SIGNAL_ODDS = 1.0  # the log Bayes factor that some response must reach
 NO_SIGNAL = (
@@ -26,104 +28,102 @@ NO_SIGNAL = (
 )
 
 
-def recommend(flow: Workflow) -> Plan:
-    """Exactly `study.plan.runs` recipes. `score_planned` predicts them, unless the plan's `best` is empty."""
-    study = flow.study
-    return flow.stage(("plan", *_inputs(flow), study.plan, study.benchmark), lambda: _plan(flow))
+class Planning(LaterStage):
+    def __init__(self, runs: Runs, fits: Fits, sampled: Pool, scores: Scores) -> None:
+        super().__init__(runs)
+        self._runs, self._fits, self._sampled, self._scores = runs, fits, sampled, scores
 
+    def round(self) -> Plan:
+        """Exactly `study.plan.runs` recipes. `score` predicts them, unless the plan's `best` is empty."""
+        study = self.study
+        return self.cached(("plan", *self._inputs(), study.plan, study.benchmark), lambda: self._plan())
 
-def score_planned(flow: Workflow, recipes: pd.DataFrame) -> Scored:
-    """As `flow.score`, with wider intervals where the Gaussian process differs from the study's model.
+    def score(self, recipes: pd.DataFrame) -> Scored:
+        """As `Scores.score`, with wider intervals where the Gaussian process differs from the study's model.
 
-    The planner seeks out the peaks that a polynomial underrates, so that model's own interval is too narrow there.
-    """
-    scored, level = flow.score(recipes), flow.study.search.level
-    widened = {name: _blend(flow, name).widened(it, recipes, level) for name, it in scored.predictions.items()}
-    return replace(scored, predictions=widened)
+        The planner seeks out the peaks that a polynomial underrates, so that model's own interval is too narrow there.
+        """
+        scored, level = self._scores.score(recipes), self.study.search.level
+        widened = {name: self._blend(name).widened(it, recipes, level) for name, it in scored.predictions.items()}
+        return replace(scored, predictions=widened)
 
+    def recipes(self) -> pd.DataFrame:
+        """The recommended round as sheets and rounds take it: with predictions, if there are any yet, and reasons."""
+        plan = self.round()
+        table = plan.recipes
+        if not plan.best.empty:
+            table = Scored(table, self.score(table).predictions).table()
+        return table.assign(**{free_name("reason", plan.recipes.columns): plan.reasons})
 
-def planned_recipes(flow: Workflow) -> pd.DataFrame:
-    """The recommended round as sheets and rounds take it: with predictions, if there are any yet, and reasons."""
-    plan = recommend(flow)
-    table = plan.recipes
-    if not plan.best.empty:
-        table = Scored(table, score_planned(flow, table).predictions).table()
-    return table.assign(**{free_name("reason", plan.recipes.columns): plan.reasons})
+    def best(self) -> pd.DataFrame:
+        """One row, or none if there are too few results to fit."""
 
+        def compute() -> pd.DataFrame:
+            return self._runs.region.sample(1, 0)[:0] if self._why_unfitted() else self._planner().best(self._belief())
 
-def best_recipe(flow: Workflow) -> pd.DataFrame:
-    """One row, or none if there are too few results to fit."""
+        return self.cached(("best recipe", *self._inputs()), compute)
 
-    def compute() -> pd.DataFrame:
-        return flow.region.sample(1, 0)[:0] if _why_unfitted(flow) else _planner(flow).best(_belief(flow))
+    def _plan(self) -> Plan:
+        if why := self._why_unfitted():
+            return self._planner().exploring(
+                f"{why}, so nothing can be predicted yet. These runs spread over the ranges."
+            )
+        stages: dict[str, Callable[[], Any]] = {
+            "Learning from the runs": self._belief,
+            "Finding today's best recipe": self.best,
+            "Choosing the runs": self._improved,
+        }
+        return [stages[label]() for label in steps(list(stages), str)][-1]
 
-    return flow.stage(("best recipe", *_inputs(flow)), compute)
+    def _improved(self) -> Plan:
+        planner, belief, best = self._planner(), self._belief(), self.best()
+        return planner.improving(belief, best) if _has_signal(belief) else planner.exploring(NO_SIGNAL, belief, best)
 
+    def _inputs(self) -> tuple[Any, ...]:
+        study = self.study
+        limits = (study.factors, study.mixtures, study.constraints)
+        return (*limits, study.responses, study.runs, study.model, study.search.candidates, study.seed)
 
-def _plan(flow: Workflow) -> Plan:
-    if why := _why_unfitted(flow):
-        return _planner(flow).exploring(f"{why}, so nothing can be predicted yet. These runs spread over the ranges.")
-    stages: dict[str, Callable[[Workflow], Any]] = {
-        "Learning from the runs": _belief,
-        "Finding today's best recipe": best_recipe,
-        "Choosing the runs": _round,
-    }
-    return [stages[label](flow) for label in steps(list(stages), str)][-1]
+    def _planner(self) -> Planner:
+        return Planner(self.study, self._runs.dataset, self._runs.region)
 
+    def _wanted(self) -> list[Response]:
+        wanted = [response for response in self.study.responses if response.scored or response.spec]
+        if not wanted:
+            raise InputError("There is nothing to plan for yet. Give at least one response a goal or spec limits.")
+        return wanted
 
-def _round(flow: Workflow) -> Plan:
-    planner, belief, best = _planner(flow), _belief(flow), best_recipe(flow)
-    return planner.improving(belief, best) if _has_signal(belief) else planner.exploring(NO_SIGNAL, belief, best)
+    def _why_unfitted(self) -> str | None:
+        wanted, measured = self._wanted(), self._runs.dataset.measured
+        if few := [it.name for it in wanted if measured[it.name].count() < FEWEST_RUNS]:
+            return f"Fewer than {FEWEST_RUNS} runs have a result for {listed(few)}"
+        for response in wanted:
+            try:
+                self._fits.training(response.name)
+            except InputError:
+                return f"Every run has the same result for {response.name}"
+        return None
 
+    def _belief(self) -> Belief:
+        def compute() -> Belief:
+            study, wanted = self.study, self._wanted()
+            blends = {it.name: self._blend(it.name) for it in steps(wanted, lambda it: f"Fitting {it.name}")}
+            predicted = {
+                name: blend.model.mean(blend.model.encode(self._sampled.recipes())) for name, blend in blends.items()
+            }
+            return Belief.of(blends, wanted, self._planner().pool[:1000], predicted, study.seed)
 
-def _inputs(flow: Workflow) -> tuple[Any, ...]:
-    study = flow.study
-    limits = (study.factors, study.mixtures, study.constraints)
-    return (*limits, study.responses, study.runs, study.model, study.search.candidates, study.seed)
+        return self.cached(("belief", *self._inputs()), compute)
 
-
-def _planner(flow: Workflow) -> Planner:
-    return Planner(flow.study, flow.dataset, flow.region)
-
-
-def _wanted(flow: Workflow) -> list[Response]:
-    wanted = [response for response in flow.study.responses if response.scored or response.spec]
-    if not wanted:
-        raise InputError("There is nothing to plan for yet. Give at least one response a goal or spec limits.")
-    return wanted
-
-
-def _why_unfitted(flow: Workflow) -> str | None:
-    wanted, measured = _wanted(flow), flow.dataset.measured
-    if few := [it.name for it in wanted if measured[it.name].count() < FEWEST_RUNS]:
-        return f"Fewer than {FEWEST_RUNS} runs have a result for {listed(few)}"
-    for response in wanted:
-        try:
-            flow.training(response.name)
-        except InputError:
-            return f"Every run has the same result for {response.name}"
-    return None
-
-
-def _belief(flow: Workflow) -> Belief:
-    def compute() -> Belief:
-        study, wanted = flow.study, _wanted(flow)
-        blends = {it.name: _blend(flow, it.name) for it in steps(wanted, lambda it: f"Fitting {it.name}")}
-        predicted = {name: blend.model.mean(blend.model.encode(flow.pool())) for name, blend in blends.items()}
-        return Belief.of(blends, wanted, _planner(flow).pool[:1000], predicted, study.seed)
-
-    return flow.stage(("belief", *_inputs(flow)), compute)
-
-
-def _blend(flow: Workflow, name: str) -> Blend:
-    model = flow.model(name)
-    if isinstance(model.fit, Process):
-        return Blend(model, model.fit, 0.0)
-    if isinstance(model.fit, Consensus):
-        return Blend(model, model.fit.process, 1.0)
-    process = flow.model(name, ModelSettings(kind="gp")).fit
-    assert isinstance(process, Process)
-    return Blend(model, process, OWN_SHARE)
+    def _blend(self, name: str) -> Blend:
+        model = self._fits.model(name)
+        if isinstance(model.fit, Process):
+            return Blend(model, model.fit, 0.0)
+        if isinstance(model.fit, Consensus):
+            return Blend(model, model.fit.process, 1.0)
+        process = self._fits.model(name, ModelSettings(kind="gp")).fit
+        assert isinstance(process, Process)
+        return Blend(model, process, OWN_SHARE)
 
 
 def _has_signal(belief: Belief) -> bool:

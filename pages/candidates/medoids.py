@@ -40,10 +40,10 @@ def medoids_tab() -> None:
 
 def _picked(flow: Workflow) -> tuple[Picks, list[str]]:
     """The recipes of each selection that can be made, and the columns that one can rank by."""
-    scored, names = flow.scored_pool(), [factor.name for factor in flow.study.factors]
-    usable = [selection for selection in flow.study.selections if flow.can_select(selection)]
-    picks = [(it, flow.select(it)[names]) for it in steps(usable, lambda it: f"Picking “{it.name}”")]
-    numeric = [factor.name for factor in flow.region.searched if factor.numeric]
+    scored, names = flow.scores.pool(), [factor.name for factor in flow.study.factors]
+    usable = [selection for selection in flow.study.selections if flow.picks.can_select(selection)]
+    picks = [(it, flow.picks.select(it)[names]) for it in steps(usable, lambda it: f"Picking “{it.name}”")]
+    numeric = [factor.name for factor in flow.runs.region.searched if factor.numeric]
     return picks, list(dict.fromkeys([*scored.overall, *scored.columns, *numeric]))
 
 
@@ -52,11 +52,11 @@ def _candidates(study: Study, picks: Picks, headline: DeltaGenerator) -> None:
     reasons = pd.Series([why for it, table in picks for why in selection_reasons(study, it, len(table))])
     made = pd.Series([it.source == "runs" for it, table in picks for _ in range(len(table))])
     kept = ~recipes.duplicated()
-    scored, new = workflow().score(recipes[kept], with_test=True), (~made[kept]).to_numpy()
+    scored, new = workflow().scores.score(recipes[kept], with_test=True), (~made[kept]).to_numpy()
     with headline:
         past = f", beside {counted(int((~new).sum()), 'past run')} for comparison" * bool((~new).any())
         conclusion(f"{counted(int(new.sum()), 'new recipe')}{past}: the best by each rule, and varied runners-up.")
-        if warning := workflow().scored_pool().why_unacceptable():
+        if warning := workflow().scores.pool().why_unacceptable():
             say("warning", warning)
     if new.any():
         why = {free_name("reason", recipes.columns): reasons[kept].to_numpy()}

@@ -28,7 +28,7 @@ def show_picks(scored: Scored, reasons: Sequence[str], more: Sequence[str] = ())
 
 def plot_picks(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:
     st.subheader("Among all possible recipes", anchor=False)
-    columns = [*usual_axes(scored), *(it.name for it in workflow().region.searched if it.numeric)]
+    columns = [*usual_axes(scored), *(it.name for it in workflow().runs.region.searched if it.numeric)]
     with st.container(horizontal=True):
         x, y = column_picker("Across", "picks x", columns), column_picker("Up", "picks y", columns, 1)
     if figure := computed("Placing the picks", lambda flow: picks_among_the_pool(flow, picks, x, y), x, y, list(picks)):

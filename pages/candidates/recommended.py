@@ -7,8 +7,8 @@ import streamlit as st
 from engine.errors import InputError
 from engine.report.words import counted, expectation_sentence, goal_sentence, outscored_note, recipe_phrase
 from engine.runtime.threads import portion
+from engine.search.planner import Plan
 from engine.search.scoring import Scored
-from engine.stages.plan import Plan, best_recipe, planned_recipes, recommend, score_planned
 from engine.study import Study
 from engine.workflow import Workflow
 from pages.candidates.picks import plot_picks, show_picks
@@ -69,20 +69,20 @@ def recommended_tab() -> None:
 
 def _advice(flow: Workflow) -> _Advice:
     with portion(0, 0.4):
-        pool = flow.scored_pool(with_test=False)
+        pool = flow.scores.pool(with_test=False)
     with portion(0.4, 1):
         try:
-            plan, refusal = recommend(flow), ""
+            plan, refusal = flow.planning.round(), ""
         except InputError as error:
             plan, refusal = None, str(error)
-    rows = score_planned(flow, plan.recipes) if plan else None
-    return _Advice(plan, rows, refusal, score_planned(flow, best_recipe(flow)), pool.why_unacceptable())
+    rows = flow.planning.score(plan.recipes) if plan else None
+    return _Advice(plan, rows, refusal, flow.planning.score(flow.planning.best()), pool.why_unacceptable())
 
 
 def _round(study: Study, plan: Plan, scored: Scored, best: Scored) -> None:
     waiting = f" The plan allows for {counted(len(study.pending), 'run')} still waiting for results."
     note(goal_sentence(study) + waiting * bool(study.pending))
-    take_or_accept(planned_recipes(workflow()), "plan")
+    take_or_accept(workflow().planning.recipes(), "plan")
     show_picks(scored, plan.reasons)
     _best(study, best, outscored_note(scored, best))
     plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
@@ -102,7 +102,7 @@ def _options(study: Study, plan: Plan | None) -> None:
     if study.plan.dropped:
         label = f"Allow the {len(study.plan.dropped)} dropped again"
         button(label, "Allowed the dropped recipes again", lambda it: it.changed(plan=it.plan.changed(dropped=())))
-    factors = workflow().region.searched
+    factors = workflow().runs.region.searched
     editor = Editor("what is held this round", {it.name: study.plan.hold.get(it.name) for it in factors}, _hold)
     st.markdown("**Hold factors fixed for this round**")
     with st.container(horizontal=True):
@@ -127,5 +127,5 @@ def _drop(study: Study, plan: Plan) -> None:
 
 def _hold(study: Study, fields: Fields) -> Study:
     held = {name: value for name, value in (study.plan.hold | fields).items() if value is not None}
-    workflow().region.holding(held)
+    workflow().runs.region.holding(held)
     return study.changed(plan=study.plan.changed(hold=held))

@@ -25,13 +25,13 @@ def page() -> None:
         if (recipe := current_recipe()) is None:
             return
         flow, frame = workflow(), pd.DataFrame([recipe])
-        scored = flow.score(frame)
+        scored = flow.scores.score(frame)
         conclusion(f"This recipe should give {expectation_sentence(flow.study, scored)}")
-        if not flow.region.contains(frame, steps=False)[0]:
+        if not flow.runs.region.contains(frame, steps=False)[0]:
             say("warning", "This recipe lies outside today's limits. Moving any slider brings it inside.")
         elif caution := below_zero(flow, scored):
             note(caution)
-        elif flow.extrapolates(frame)[0]:
+        elif flow.runs.extrapolates(frame)[0]:
             note(
                 "This recipe is far from every run so far, so these predictions are less sure.", glossary.EXTRAPOLATION
             )

@@ -35,7 +35,7 @@ def ternary_tab(recipe: Recipe, scored: Scored) -> None:
 
 
 def contour_tab(recipe: Recipe, scored: Scored) -> None:
-    names = [name for name, (low, high) in workflow().region.reach().items() if high > low]
+    names = [name for name, (low, high) in workflow().runs.region.reach().items() if high > low]
     if len(names) < 2:
         note("A contour map needs two numeric factors that can vary.")
         return

@@ -15,7 +15,6 @@ from engine.errors import InputError
 from engine.report.words import setting
 from engine.search.scoring import Scored
 from engine.space import moved
-from engine.stages.plan import best_recipe, recommend
 from engine.study import Factor, Recipe, Study, free_name
 from engine.study.rounds import add_to_round
 from engine.workflow import Workflow
@@ -31,18 +30,18 @@ def current_recipe() -> Recipe | None:
     state = session()
     if (best := computed("Finding the best recipe", _best)) is None:
         return None
-    shape = [(it.name, it.kind, it.scale, it.block, it.reference) for it in workflow().dataset.factors]
+    shape = [(it.name, it.kind, it.scale, it.block, it.reference) for it in workflow().runs.dataset.factors]
     if state.views.get("recipe shape") != shape:
         state.recipe, state.views["recipe shape"] = None, shape
     return state.recipe or best
 
 
 def _best(flow: Workflow) -> Recipe:
-    flow.scored_pool(with_test=False)
-    if any(response.scored for response in flow.responses()):
-        return best_recipe(flow).to_dict("records")[0]
-    pool = flow.pool()
-    points = flow.region.coordinates(pool)
+    flow.scores.pool(with_test=False)
+    if any(response.scored for response in flow.fits.responses()):
+        return flow.planning.best().to_dict("records")[0]
+    pool = flow.sampled.recipes()
+    points = flow.runs.region.coordinates(pool)
     return pool.iloc[[np.square(points - points.mean(axis=0)).sum(axis=1).argmin()]].to_dict("records")[0]
 
 
@@ -53,7 +52,7 @@ def locked_factors() -> list[str]:
 
 def recipe_actions(recipe: Recipe, scored: Scored) -> DeltaGenerator:
     """Returns the place kept for `jump_to_candidate`."""
-    study, region = session().study, workflow().region
+    study, region = session().study, workflow().runs.region
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _jump_to_run()
         later = st.container()
@@ -94,12 +93,12 @@ def _add(scored: Scored) -> None:
 
 def _jump_to_run() -> None:
     flow = workflow()
-    runs = pd.concat([flow.dataset.pending, flow.dataset.measured])
-    has_goal = any(response.scored for response in flow.responses())
+    runs = pd.concat([flow.runs.dataset.pending, flow.runs.dataset.measured])
+    has_goal = any(response.scored for response in flow.fits.responses())
     places: dict[str, Recipe | None] = {"The best recipe" if has_goal else "The middle of the region": None}
-    held = {factor.name: factor.reference for factor in flow.dataset.factors if factor.block}
+    held = {factor.name: factor.reference for factor in flow.runs.dataset.factors if factor.block}
     rows = runs[[factor.name for factor in flow.study.factors]].to_dict("records")
-    places |= {f"Run {run_id}": row | held for run_id, row in zip(flow.run_ids(runs), rows, strict=True)}
+    places |= {f"Run {run_id}": row | held for run_id, row in zip(flow.runs.ids(runs), rows, strict=True)}
     _jump("Jump to", places, "Best or a run")
 
 
@@ -120,16 +119,20 @@ def _jump(label: str, places: Mapping[str, Recipe | None], hint: str) -> None:
 
 
 def _candidates(flow: Workflow) -> dict[str, Recipe]:
-    tables = {it.name: flow.select(it) for it in flow.study.selections if it.source == "pool" and flow.can_select(it)}
+    tables = {
+        it.name: flow.picks.select(it)
+        for it in flow.study.selections
+        if it.source == "pool" and flow.picks.can_select(it)
+    }
     with suppress(InputError):  # the Candidates page says why there is no plan
-        tables = {"Recommended": recommend(flow).recipes, **tables}
+        tables = {"Recommended": flow.planning.round().recipes, **tables}
     names = [factor.name for factor in flow.study.factors]
     rows = {label: table[names].to_dict("records") for label, table in tables.items()}
     return {f"{label} {i + 1}": row for label in rows for i, row in enumerate(rows[label])}
 
 
 def sliders(recipe: Recipe) -> None:
-    region, locked = workflow().region, locked_factors()
+    region, locked = workflow().runs.region, locked_factors()
     reach = region.reach()
     with st.container(horizontal=True, gap="small"):
         for factor in region.searched:
@@ -178,4 +181,4 @@ def _stops(factor: Factor, low: float, high: float, value: float) -> list[float]
 
 def _move(shown: Recipe, name: str, value: float | str) -> None:
     state = session()
-    state.recipe = moved(workflow().region, state.recipe or shown, name, value, locked_factors())
+    state.recipe = moved(workflow().runs.region, state.recipe or shown, name, value, locked_factors())

@@ -20,7 +20,7 @@ def page() -> None:
     conclusion(_summary(study))
     with st.container():
         varied = not all(factor.block for factor in study.factors)
-        reach = computed("Checking the limits", lambda flow: flow.region.reach()) if varied else None
+        reach = computed("Checking the limits", lambda flow: flow.runs.region.reach()) if varied else None
     tabs(
         "factors",
         {

@@ -22,7 +22,7 @@ def design_tab(has_region: bool) -> None:
     if not has_region:
         note("Runs can be designed once there is a factor, and the limits leave room for a recipe.")
         return
-    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().region)
+    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().runs.region)
     with st.container(horizontal=True):
         editor.whole("runs", "Runs in all", 1, 500, placeholder=f"{suggested} (suggested)", value=None, width=220)
         editor.whole("replicates", "Of which repeats", 0, 250, help=glossary.REPLICATES, width=180)
@@ -31,13 +31,13 @@ def design_tab(has_region: bool) -> None:
     editor.complaint()
     with folded("Include a benchmark recipe" + " (included)" * bool(study.benchmark), "benchmark"):
         benchmark_editor()
-    if (recipes := computed("Designing the runs", lambda flow: flow.design())) is None:
+    if (recipes := computed("Designing the runs", lambda flow: flow.designs.round())) is None:
         return
     gaps = "fill the gaps between your runs" if study.runs else "cover the region evenly"
     note(f"These {counted(len(recipes), 'run')} {gaps}. Make them in the order shown, which is random.")
     if not study.responses:
         say("info", "Add the results that you will measure under Roles, so that the sheet has a column for each.")
-    if stepless := [it.name for it in workflow().region.searched if it.kind == "continuous" and not it.step]:
+    if stepless := [it.name for it in workflow().runs.region.searched if it.kind == "continuous" and not it.step]:
         with st.container(horizontal=True, vertical_alignment="center"):
             button("Round the amounts", "Took the suggested steps", with_suggested_steps, help=glossary.STEP)
             note(f"No step is set for {listed(stepless)}, so amounts have more digits than can be weighed.")

@@ -27,7 +27,7 @@ def page() -> None:
     conclusion(_summary(study))
     with st.container():
         if study.pending:
-            doubts = computed("Checking the waiting runs", lambda flow: pending_warnings(flow.study, flow.dataset))
+            doubts = computed("Checking the waiting runs", lambda flow: pending_warnings(flow.study, flow.runs.dataset))
             say_all("warning", doubts or [])
         else:
             shell.link("Candidates", "Plan the next round")

@@ -13,7 +13,6 @@ from engine.runtime.threads import Cancelled, Monitor, monitored
 from engine.search.batch import Batch
 from engine.search.desirability import Goal, geometric_score
 from engine.search.worth import aims_of, worth
-from engine.stages.plan import _belief, best_recipe, recommend, score_planned
 from engine.study import Response, Run, Study, dump_study
 from engine.study.rounds import open_round
 from engine.workflow import Workflow
@@ -23,6 +22,10 @@ from svemlab.cli import main
 LIGHT = {"model": {"members": 20}, "search": {"candidates": 500}}
 SQUARE = [{"name": name, "kind": "continuous", "low": 0, "high": 1, "step": 0.01} for name in "ab"]
 MAXIMISE = [{"name": "y", "goal": "max"}]
+
+
+def recommend(flow):
+    return flow.planning.round()
 
 
 def hill(a, b):
@@ -51,7 +54,7 @@ def gaps(one, other):
 
 
 def best_of(study):
-    return best_recipe(Workflow(study)).iloc[0]
+    return Workflow(study).planning.best().iloc[0]
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +65,7 @@ def flow():
 @pytest.mark.parametrize("name", SAMPLES)
 def test_rounds_are_new_distinct_and_feasible(name):
     flow = Workflow(SAMPLES[name].study().changed(**LIGHT, plan={"runs": 7}))
-    plan, names = recommend(flow), [factor.name for factor in flow.study.factors]
+    plan, names = flow.planning.round(), [factor.name for factor in flow.study.factors]
     assert list(plan.recipes) == list(plan.best) == names
     assert len(plan.recipes) == len(set(plan.reasons)) == 7
     assert flow.region.contains(pd.concat([plan.recipes, plan.best])).all()
@@ -89,11 +92,11 @@ def test_the_best_is_not_limited_to_the_pool():
 def test_same_plan_whatever_the_threads_and_cached(flow):
     with monitored(Monitor(jobs=1)) as monitor:
         again = recommend(Workflow(flow.study))
-    assert again.recipes.equals(recommend(flow).recipes)
-    assert again.reasons == recommend(flow).reasons
+    assert again.recipes.equals(flow.planning.round().recipes)
+    assert again.reasons == flow.planning.round().reasons
     assert 0.6 < monitor.fraction <= 1
-    assert recommend(flow.on(flow.study.changed(name="Renamed"))) is recommend(flow)
-    assert best_recipe(flow).equals(again.best)
+    assert recommend(flow.on(flow.study.changed(name="Renamed"))) is flow.planning.round()
+    assert flow.planning.best().equals(again.best)
 
 
 def test_planning_can_be_cancelled(flow):
@@ -102,7 +105,7 @@ def test_planning_can_be_cancelled(flow):
 
 
 def test_draws_have_the_posterior_covariance(flow):
-    belief, recipes = _belief(flow), pd.DataFrame({"a": [0.6, 0.65, 0.9], "b": [0.3, 0.35, 0.1]})
+    belief, recipes = flow.planning._belief(), pd.DataFrame({"a": [0.6, 0.65, 0.9], "b": [0.3, 0.35, 0.1]})
     posterior = belief.posteriors(recipes)[0]
     covariance = np.array([posterior.covariance_with(row) for row in range(3)])
     worths = belief.worth([np.random.default_rng(0).multivariate_normal(posterior.mean, covariance, 200_000)])
@@ -159,7 +162,7 @@ def test_spec_limits_hold_the_goal_back():
 
 def test_specs_alone_are_enough():
     flow = Workflow(square(lambda a, b: {"y": 10 * a}, [{"name": "y", "spec": {"lower": 4, "upper": 5}}], noise=0.1))
-    assert 0.4 < recommend(flow).best.a[0] < 0.5
+    assert 0.4 < flow.planning.round().best.a[0] < 0.5
 
 
 def test_a_pass_fail_response_counts():
@@ -176,20 +179,20 @@ def test_no_goal_is_refused():
 
 
 def test_pending_runs_are_allowed_for(flow):
-    first = recommend(flow)
+    first = flow.planning.round()
     second = recommend(flow.on(open_round(flow.study, first.recipes, "plan")))
     assert gaps(second.recipes, first.recipes).min() > 0.04
     assert second.best.equals(first.best)
 
 
 def test_a_failure_and_its_surroundings_are_avoided(flow):
-    failed = recommend(flow).best
+    failed = flow.planning.round().best
     plan = recommend(with_runs(flow, failed, "failed"))
     assert gaps(pd.concat([plan.recipes, plan.best]), failed).min() > 0.05
 
 
 def test_a_drop_replaces_that_row_alone(flow):
-    before, dropped = recommend(flow), []
+    before, dropped = flow.planning.round(), []
     for row in (1, 5, 0):
         dropped.append(before.recipes.iloc[row].to_dict())
         after = planned(flow, dropped=dropped)
@@ -202,7 +205,7 @@ def test_a_drop_replaces_that_row_alone(flow):
 def test_a_held_factor_binds_the_round_but_not_the_best(flow):
     plan = planned(flow, hold={"a": 0.25}, repeat_best=True)
     assert (plan.recipes.a == 0.25).all()
-    assert plan.best.equals(recommend(flow).best)
+    assert plan.best.equals(flow.planning.round().best)
     assert "a held" in plan.message
 
 
@@ -248,7 +251,7 @@ def test_an_untried_level_is_tried():
 
 def test_noise_is_called_noise_and_the_space_is_filled():
     flows = [Workflow(square(lambda a, b: {"y": 0 * a}, count=20, seed=seed)) for seed in range(5)]
-    exploring = [(flow, plan) for flow in flows if (plan := recommend(flow)).outlook == "explore"]
+    exploring = [(flow, plan) for flow in flows if (plan := flow.planning.round()).outlook == "explore"]
     assert len(exploring) >= 4
     flow, plan = exploring[0]
     assert "noise" in plan.message
@@ -290,15 +293,15 @@ def test_a_planned_interval_reaches_the_peak_that_a_polynomial_underrates():
 
     plane = {"members": 20, "factorial_order": 1, "polynomial_order": 1}
     flow = Workflow(square(spike, count=40, noise=0.1, model=plane))
-    best = best_recipe(flow)
-    own, shown = flow.score(best).predictions["y"], score_planned(flow, best).predictions["y"]
+    best = flow.planning.best()
+    own, shown = flow.score(best).predictions["y"], flow.planning.score(best).predictions["y"]
     assert shown["pred"] == own["pred"]
     assert shown["pi_lwr"] <= own["pi_lwr"] < own["pi_upr"] < spike(best.a[0], best.b[0])["y"] < shown["pi_upr"]
 
 
 def test_a_polynomial_that_runs_wild_loses_its_say():
     flow = Workflow(square())
-    (blend,), recipes = _belief(flow).blends, flow.pool()[:50]
+    (blend,), recipes = flow.planning._belief().blends, flow.pool()[:50]
     process = blend.process.posterior(blend.model.encode(recipes))
 
     def pull(offset):

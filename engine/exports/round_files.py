@@ -1,0 +1,85 @@
+"""The files of a whole round."""
+
+import json
+from collections.abc import Callable
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..report.document import report_html
+from ..runtime.seeds import stream
+from ..sheets import CsvStyle, bench_sheet, to_csv, to_workbook
+from ..study import Study
+from ..study.edits import newest_round, next_ids
+from ..version import __version__
+from ..workflow import Workflow
+from .tables import Warn
+
+
+def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: float | None = None) -> dict[str, bytes]:
+    """Fit, test, score and select. Nothing is written, so a failure leaves nothing half done."""
+    study, seconds = flow.study, {}
+    flow.sampled.recipes()  # an empty region is refused before any fitting
+
+    def timed(name: str, stage: Callable[[], Any]) -> Any:
+        start = perf_counter()
+        result = stage()
+        seconds[name] = round(perf_counter() - start, 4)
+        return result
+
+    timed("fit", flow.fits.models)
+    signals = timed("test", flow.signal.tests)
+    pool, runs, candidates = timed(
+        "search", lambda: (flow.scores.pool(), flow.scores.measured(), flow.picks.candidates())
+    )
+    notes = [*flow.fits.warnings(), *(f"{name}: {it.note}" for name, it in signals.items() if it.note)]
+    for note in filter(None, [*notes, pool.why_unacceptable()]):
+        warn(note)
+    sheet = _candidate_sheet(study, candidates, batch)
+    return {
+        "candidates.csv": to_csv(sheet, style),
+        "candidates.xlsx": to_workbook(study, sheet),
+        "pool.csv": to_csv(pool.table(reserved=study.headers), style),
+        "runs.csv": to_csv(runs.table(), style),
+        "summary.json": json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode(),
+        "report.html": report_html(flow).encode(),
+    }
+
+
+def _candidate_sheet(study: Study, candidates: pd.DataFrame, batch: float | None) -> pd.DataFrame:
+    """The candidates in their order of merit, with IDs, a random run order and empty columns for the bench."""
+    ids = candidates.get(study.id_column, pd.Series(None, index=candidates.index)).astype(object)
+    new = ids.isna().to_numpy()
+    order = np.full(len(ids), np.nan)
+    order[new] = stream(study.seed, "run order").permutation(new.sum()) + 1
+    fresh = next_ids(study, newest_round(study) + 1, new.sum())
+    ids[new] = [fresh[int(place) - 1] for place in order[new]]
+    settings = candidates[[factor.name for factor in study.factors]]
+    bench = bench_sheet(study, settings.assign(**{study.id_column: ids}), batch=batch)
+    bench[bench.columns[1]] = order
+    extra = bench.drop(columns=[it.label for it in study.factors] + list(settings), errors="ignore")
+    empty = [response.name for response in study.responses]
+    kept = candidates.drop(columns=[study.id_column, *empty], errors="ignore")
+    return pd.concat([kept, extra.drop(columns=list(kept), errors="ignore")], axis=1)
+
+
+def _summary(flow: Workflow, seconds: dict[str, float]) -> dict[str, Any]:
+    signals, multipliers = flow.signal.tests(), flow.signal.multipliers()
+    responses = {
+        it.name: {
+            "runs_used": len(flow.fits.training(it.name).y),
+            "p_value": signals[it.name].p_value if it.name in signals else None,
+            "multiplier": multipliers.get(it.name),
+        }
+        for it in flow.fits.responses()
+    }
+    return {
+        "name": flow.study.name,
+        "version": __version__,
+        "seed": flow.study.seed,
+        "columns": flow.runs.columns,
+        "responses": responses,
+        "seconds": seconds,
+    }

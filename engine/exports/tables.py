@@ -1,0 +1,58 @@
+"""The tables that commands print and Python callers get."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from ..errors import InputError
+from ..intake.runs import match_columns
+from ..study import Study, free_name, listed, typed_settings
+from ..tables import Table
+from ..workflow import Workflow
+
+Warn = Callable[[str], None]
+
+
+def checked_workflow(study: Study, warn: Warn) -> Workflow:
+    flow = Workflow(study)
+    for warning in flow.fits.run_warnings():
+        warn(warning)
+    return flow
+
+
+def design_table(flow: Workflow) -> pd.DataFrame:
+    return flow.designs.round().drop(columns=free_name("reason", [factor.name for factor in flow.study.factors]))
+
+
+def plan_table(flow: Workflow) -> pd.DataFrame:
+    plan, headers = flow.planning.round(), flow.study.headers
+    table = plan.recipes.copy() if plan.best.empty else flow.planning.score(plan.recipes).table(reserved=headers)
+    table[free_name("extrapolation", headers)] = flow.runs.extrapolates(plan.recipes).astype(int)
+    table[free_name("reason", headers)] = plan.reasons
+    return table
+
+
+def predictions_at(flow: Workflow, table: Table, warn: Warn) -> pd.DataFrame:
+    """The table's rows with predictions. A block that the table leaves out is held at its reference."""
+    factors = flow.runs.dataset.factors
+    flow.fits.responses()
+    table = match_columns(table, [factor.name for factor in factors], flow.study.former_names)
+    if missing := [it.name for it in factors if it.name not in table.columns and not it.block]:
+        raise InputError(f"{table.name} has no column for {listed(missing)}. Add it, under the study's name for it.")
+    held = {it.name: it.reference for it in factors if it.name not in table.columns}
+    places = [f"row {number} of {table.name}" for number in table.row_numbers]
+    spelled = [
+        it.changed(levels=list(dict.fromkeys([*axis.levels, *(it.levels or ())]))) if axis.levels else it
+        for it, axis in zip(factors, flow.runs.axes, strict=True)
+    ]
+    recipes = typed_settings(spelled, [held | row for row in table.rows], places)
+    for factor, axis in zip(spelled, flow.runs.axes, strict=True):
+        for value, place in zip(recipes[factor.name], places, strict=True):
+            if pd.isna(value):
+                raise InputError(f"{factor.name} is empty in {place}. Fill it in, or remove the row.")
+            if axis.levels and value not in (factor.levels or ()):
+                raise InputError(f"{factor.name} in {place} is “{value}”, which no run has. Use {listed(axis.levels)}.")
+        for level in sorted(set(recipes[factor.name]) - set(axis.levels)) if axis.levels else ():
+            warn(f"No run has {factor.name} = “{level}”, so it is predicted as the average of the other levels.")
+    computed = flow.scores.predict(recipes).columns
+    return table.frame().assign(**{free_name(name, table.columns): values for name, values in computed.items()})

@@ -1,0 +1,48 @@
+"""The runs as tables, and the region that they lie in."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..models.coding import Axis, axes_of
+from ..models.expansion import count_columns
+from ..runtime.cache import fingerprint
+from ..space import Region, far_from_runs
+from ..study import Dataset
+from .stage import Stage
+
+
+class Runs(Stage):
+    @property
+    def dataset(self) -> Dataset:
+        return self._cache.get(self.key, lambda: Dataset.of(self.study))
+
+    @property
+    def region(self) -> Region:
+        study = self.study
+        return self._cache.get(self.region_key, lambda: Region(self.dataset.factors, study.mixtures, study.constraints))
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        return self.cached(("axes", self.key), lambda: axes_of(self.dataset.factors, self.dataset.measured))
+
+    @property
+    def columns(self) -> int:
+        return count_columns(self.axes, self.study.model)
+
+    @cached_property
+    def key(self) -> str:
+        measures = [(it.name, it.family, it.transform) for it in self.study.responses]
+        return fingerprint("data", self.study.factors, measures, self.study.runs)
+
+    @cached_property
+    def region_key(self) -> str:
+        return fingerprint("region", self.dataset.factors, self.study.mixtures, self.study.constraints)
+
+    def ids(self, runs: pd.DataFrame) -> list[str]:
+        """For rows of one of the dataset's tables."""
+        return [self.study.runs[position].id for position in runs.index]
+
+    def extrapolates(self, recipes: pd.DataFrame) -> np.ndarray:
+        return far_from_runs(self.region, recipes, self.dataset.measured)
