@@ -4,8 +4,10 @@ import argparse
 import os
 import sys
 from collections.abc import Callable, Sequence
+from importlib import import_module
 
 from svemlab import _HOME, __version__
+from svemlab.commands.console import tell
 
 BAD_INPUT = 2
 
@@ -19,12 +21,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.path.insert(0, str(_HOME))
 
     from engine.errors import SvemLabError
-    from svemlab import commands  # the engine takes a second to import, and --help should not
 
     try:
-        commands.perform(options)
+        if "jobs" in options:
+            from engine.runtime.threads import limit_threads
+
+            limit_threads(options.jobs)
+        import_module(f"svemlab.commands.{options.command.replace('-', '_')}").perform(options)
     except SvemLabError as error:
-        commands.tell(f"Error: {error}")
+        tell(f"Error: {error}")
         return BAD_INPUT
     except KeyboardInterrupt:
         return 130

@@ -1,0 +1,49 @@
+"""The flags of the commands that take a study, and the files that they write."""
+
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+
+from engine.errors import InputError
+from engine.exports.writing import write_files
+from engine.intake.loading import study_from
+from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook
+from engine.study import Study
+from engine.study.rounds import Origin, preview_round
+from svemlab.commands.reading import read_options, report_findings
+
+
+def chosen_study(options: Namespace) -> Study:
+    study = study_from(options.study, options.data, read_options(options))
+    if options.data:
+        report_findings(study.findings, Path(options.data).name)
+    return study if options.seed is None else study.changed(seed=options.seed)
+
+
+def given(options: Namespace, *names: str) -> dict[str, int]:
+    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+
+
+def csv_style(options: Namespace) -> CsvStyle:
+    return options.csv.replace("-", "_")
+
+
+def write(options: Namespace, folder: Path, files: dict[str, bytes]) -> None:
+    for source in filter(None, [options.study, options.data]):
+        if any((folder / name).exists() and (folder / name).samefile(source) for name in files):
+            raise InputError(f"Writing there would replace {source}, which is an input. Choose another --out.")
+    write_files(folder, files)
+
+
+def write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin) -> None:
+    if options.out is None:
+        if options.batch is not None or options.csv != "plain":
+            raise InputError("--batch and --csv shape the run sheet. Name its file with --out.")
+        return
+    path = Path(options.out)
+    if path.suffix.lower() not in (".xlsx", ".csv"):
+        raise InputError(f"--out {path}: the run sheet's name must end in .xlsx or .csv.")
+    sheet = bench_sheet(study, preview_round(study, recipes, origin), batch=options.batch)
+    content = to_workbook(study, sheet) if path.suffix.lower() == ".xlsx" else to_csv(sheet, csv_style(options))
+    write(options, path.parent, {path.name: content})
