@@ -9,12 +9,14 @@ import sys
 import time
 from contextlib import contextmanager
 from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+APP = Path(__file__).parent.with_name("app.py")
 PATIENCE = 180_000  # milliseconds; a first fit waits for the compiler
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
@@ -40,10 +42,14 @@ def launch(playwright, **options):
 
 class Server:
     def __init__(self, home, *flags, command=(sys.executable, "-m", "svemlab")):
+        """Without a command, it is started by `streamlit run app.py`."""
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.home, self.url = home, f"http://127.0.0.1:{self.port}"
-        self.command = [*command, "app", "--port", str(self.port), "--no-browser", *flags]
+        if command:
+            self.command = [*command, "app", "--port", str(self.port), "--no-browser", *flags]
+        else:
+            self.command = [sys.executable, "-m", "streamlit", "run", APP, "--server.port", str(self.port), *flags]
         self.log = home.with_name(f"{home.name}-server.log")
 
     def start(self):

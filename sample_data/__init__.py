@@ -1,5 +1,7 @@
 """Simulated studies with a known truth, and a simulated lab to measure them in."""
 
+from pathlib import Path
+
 from engine.errors import InputError
 from engine.study import Study
 from sample_data.cream import CREAM
@@ -7,9 +9,10 @@ from sample_data.lipid import LIPID
 from sample_data.process import PROCESS
 from sample_data.sample import Sample
 
-__all__ = ["SAMPLES", "Sample", "simulate_lab"]
+__all__ = ["SAMPLES", "TEMPLATE", "Sample", "simulate_lab"]
 
 SAMPLES: dict[str, Sample] = {sample.key: sample for sample in (LIPID, CREAM, PROCESS)}
+TEMPLATE = Path(__file__).with_name("lipid.xlsx")
 
 
 def simulate_lab(study: Study) -> Study:

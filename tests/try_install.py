@@ -29,6 +29,11 @@ def install(kind, folder):
 
 
 def use(svemlab, folder):
+    (packages,) = (folder / "venv").glob("lib/*/site-packages")
+    assert not [name for name in ("engine", "pages", "ui", "sample_data", "app.py") if (packages / name).exists()]
+    (folder / "engine.py").write_text("raise SystemExit('This is the user’s own engine.')", encoding="utf-8")
+    call(svemlab.with_name("python"), "-c", "from svemlab.engine import run", folder=folder)
+    call(svemlab.with_name("python"), "-m", "svemlab", "sample", "cream", folder=folder)
     (folder / "study.json").write_bytes(call(svemlab, "sample", "lipid", folder=folder))
     call(svemlab, "run", "study.json", "--out", "out", folder=folder)
     assert json.loads((folder / "out/summary.json").read_bytes())["columns"] == 141

@@ -1,8 +1,8 @@
 """Checks on every request, and headers on every answer."""
 
-from collections.abc import Sequence
 from urllib.parse import urlsplit
 
+import streamlit as st
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -16,10 +16,10 @@ _HEADERS = {
 
 
 class Guard:
-    """With `hosts`, any other Host header is refused: a web page elsewhere could reach loopback by DNS rebinding."""
+    """A Host header that is not allowed is refused: a web page elsewhere could reach loopback by DNS rebinding."""
 
-    def __init__(self, app: ASGIApp, hosts: Sequence[str]) -> None:
-        self.app, self.hosts = app, hosts
+    def __init__(self, app: ASGIApp) -> None:
+        self.app, self.hosts = app, st.get_option("server.allowedHosts")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:

@@ -4,8 +4,8 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
@@ -19,8 +19,9 @@ from ui.guard import Guard
 from ui.session import LOCAL_HOSTS
 
 FIRST_PORT = 8501
+SCRIPT = Path(__file__).with_name("script.py")  # with no pages folder beside it, so that deep links reach the shell
 
-_SETTINGS: dict[str, Any] = {
+SETTINGS: dict[str, Any] = {
     "browser.gatherUsageStats": False,
     "client.disableDataExport": True,  # Streamlit's own CSV export would let text pass for a formula
     "client.showErrorDetails": "none",
@@ -48,22 +49,30 @@ _SETTINGS: dict[str, Any] = {
 
 
 def serve(host: str, port: int | None, *, team: bool, open_browser: bool) -> None:
-    """On loopback the app is one person's, unless `team` says that a proxy brings others to it."""
     port = _free_port(host, port)
-    allowed = [*LOCAL_HOSTS, host] if _is_loopback(host) and not team else []
-    shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    url = f"http://{shown}:{port}"
+    app = st.App(SCRIPT, lifespan=lifespan(open_browser=open_browser), middleware=[Middleware(Guard)])
+    chosen = {"server.address": host, "server.port": port, "server.allowedHosts": allowed_hosts(host, team=team)}
+    app.run(config=SETTINGS | chosen)
 
+
+def allowed_hosts(host: str, *, team: bool = False) -> list[str]:
+    """On loopback the app is one person's, unless `team` says that a proxy brings others to it."""
+    return [*LOCAL_HOSTS, host] if _is_loopback(host) and not team else []
+
+
+def lifespan(*, open_browser: bool) -> Callable[[st.App], AbstractAsyncContextManager[None]]:
     @asynccontextmanager
-    async def lifespan(_: st.App) -> AsyncIterator[None]:
+    async def running(_: st.App) -> AsyncIterator[None]:
+        host, port = st.get_option("server.address") or "0.0.0.0", st.get_option("server.port")
+        shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        url = f"http://{shown}:{port}"
         threading.Thread(target=warm_up, daemon=True).start()
         print(f"SVEM Lab is at {url} (Ctrl-C stops it).", file=sys.stderr, flush=True)
         if open_browser:
             threading.Timer(0.5, webbrowser.open, [url]).start()
         yield
 
-    app = st.App(Path(__file__).with_name("script.py"), lifespan=lifespan, middleware=[Middleware(Guard, allowed)])
-    app.run(config=_SETTINGS | {"server.address": host, "server.port": port, "server.allowedHosts": allowed})
+    return running
 
 
 def _is_loopback(host: str) -> bool:

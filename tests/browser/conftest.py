@@ -17,7 +17,8 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server") / "home") as running:
+    """Started by `streamlit run app.py`; the tests that start their own use the command."""
+    with Server(tmp_path_factory.mktemp("server") / "home", command=None) as running:
         yield running
 
 

@@ -1,0 +1,38 @@
+"""Start: upload runs, plan from scratch, open a study or load a sample."""
+
+import streamlit as st
+
+from engine.study import Study
+from pages.start.saved import saved_studies
+from pages.start.upload import own_runs
+from sample_data import SAMPLES, Sample
+from ui import shell
+from ui.session import is_private, session
+from ui.text import conclusion, literal, note
+
+
+def page() -> None:
+    st.title("SVEM Lab", anchor=False)
+    conclusion("From a spreadsheet of twenty-odd formulation runs to the next recipes worth making.")
+    if (study := session().open_study) is not None:
+        shell.link("Rounds" if study.pending else "Data", f"Go on with {literal(study.name)}")
+    mine, scratch = st.columns([3, 2], border=True)
+    with mine:
+        own_runs()
+    with scratch:
+        st.subheader("I have no runs yet", anchor=False)
+        st.write("List what you can vary and what you will measure, and get a first round to make.")
+        st.button("Plan from scratch", on_click=session().begin, args=(Study(), "Began an empty study", "Factors"))
+    st.subheader("Or try a simulated sample", anchor=False)
+    for column, sample in zip(st.columns(len(SAMPLES), border=True), SAMPLES.values(), strict=True):
+        with column:
+            st.button(sample.title, icon=":material/science:", on_click=_load, args=(sample,))
+            st.caption(sample.blurb)
+    if is_private():
+        saved_studies()
+    else:
+        note("This server lists nobody's studies. Bookmark your study's link, or keep its file, to come back to it.")
+
+
+def _load(sample: Sample) -> None:
+    session().begin(sample.study(), f"Loaded the sample {sample.title}", "Data")
