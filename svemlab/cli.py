@@ -78,6 +78,9 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("--team", action="store_true", help="on loopback behind a proxy: list nobody's studies")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
     command("read", "Print a table as it was understood.", reading).add_argument("file", metavar="FILE")
+    command("guess", "Print the study that uploading a table would start.", reading).add_argument(
+        "file", metavar="FILE"
+    )
     run = command("run", "Fit, test, score and select; write the results.", study, reading, threads, bench)
     run.add_argument("--out", metavar="DIR", required=True, help="the folder to write to")
     predict = command("predict", "Print predictions for given recipes.", study, reading, threads)
@@ -86,6 +89,9 @@ def _parser() -> argparse.ArgumentParser:
     design.add_argument("--replicates", type=_whole(0), metavar="N", help="how many of the runs repeat others")
     design.add_argument("--blocks", type=_whole(1), metavar="N", help="split the runs into N blocks")
     command("plan", "Print the recommended next round.", study, reading, threads, bench, rounds)
+    window = command("window", "Print the ranges within which a batch meets all specs.", study, reading, threads)
+    window.add_argument("--level", type=float, default=0.9, metavar="P", help="the chance to reach (default: 0.9)")
+    command("studies", "List the saved studies, with their links.")
     sample = command("sample", "Print a simulated sample study.")
     sample.add_argument("name", choices=["lipid", "cream", "process"])
     command("warm-up", "Compile the solvers now, so that no first fit waits for them.")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .factors import Factor
-from .responses import Response, outcome
+from .responses import Response, censored, outcome, result_value
 from .study import Study
 from .value import Cell, as_text, fold, listed
 
@@ -25,6 +25,7 @@ class Dataset:
 
     factors: tuple[Factor, ...]  # numeric ones have low and high, non-continuous ones levels, blocks a reference
     measured: pd.DataFrame  # runs in use that have every setting and at least one result
+    beyond: pd.DataFrame  # for `measured`, by response: -1 or 1 where the result is only known to lie past that value
     pending: pd.DataFrame
     failed: pd.DataFrame
     warnings: tuple[str, ...]
@@ -37,10 +38,12 @@ class Dataset:
         places = [place_of(study, i) for i in kept]
         table = typed_settings(study.factors, [run.values for run in kept.values()], places).set_axis(list(kept))
         ok = np.array([run.status == "ok" for run in kept.values()], dtype=bool)
-        for response in study.responses:
+        beyond = pd.DataFrame(index=table.index)
+        for response in study.measures:
             cells = [run.values.get(response.name) if run.status == "ok" else None for run in kept.values()]
             table[response.name] = _results(response, cells, places)
-        has_result = table[[response.name for response in study.responses]].notna().any(axis=1).to_numpy()
+            beyond[response.name] = [(censored(cell) or (0,))[0] for cell in cells]
+        has_result = table[[response.name for response in study.measures]].notna().any(axis=1).to_numpy()
         missing = table[[factor.name for factor in study.factors]].isna()
         searched = ~missing[[factor.name for factor in study.factors if not factor.block]].any(axis=1).to_numpy()
         complete = ~missing.any(axis=1).to_numpy()
@@ -56,6 +59,7 @@ class Dataset:
         return cls(
             factors=tuple(_resolved(factor, basis[factor.name].dropna()) for factor in study.factors),
             measured=measured,
+            beyond=beyond.loc[measured.index],
             pending=table[ok & ~has_result & searched],
             failed=table[~ok & searched],
             warnings=tuple(warnings),
@@ -120,7 +124,8 @@ def _numbers(name: str, cells: Sequence[Cell], places: Sequence[str], *, positiv
 
 def _results(response: Response, cells: Sequence[Cell], places: Sequence[str]) -> np.ndarray:
     if not response.binomial:
-        return _numbers(response.name, cells, places, positive=response.transform == "log")
+        values = [result_value(cell) if censored(cell) else cell for cell in cells]
+        return _numbers(response.name, values, places, positive=response.transform == "log")
     for cell, place in zip(cells, places, strict=True):
         if cell is not None and outcome(cell) is None:
             raise InputError(

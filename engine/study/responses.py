@@ -1,5 +1,7 @@
 """What is measured, and what is wanted of it."""
 
+import re
+from math import inf
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -17,17 +19,39 @@ def outcome(cell: Cell) -> float | None:
     return _OUTCOMES.get(fold(as_text(cell)))
 
 
+_BEYOND = re.compile(r"\s*([<≤>≥])=?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*")
+
+
+def censored(cell: Cell) -> tuple[int, float] | None:
+    """For a result such as <0.10 or >5000: the side that it lies on, -1 or 1, and the limit."""
+    found = _BEYOND.fullmatch(cell) if isinstance(cell, str) else None
+    return (-1 if found[1] in "<≤" else 1, float(found[2])) if found else None
+
+
+def result_value(cell: Cell) -> float | None:
+    """A measured result as a number; one beyond a limit stands at that limit."""
+    if beyond := censored(cell):
+        return beyond[1]
+    return None if isinstance(cell, str) else cell
+
+
 class Spec(Value):
+    """Limits: a response's spec, or its bounds."""
+
     lower: Number | None = None
     upper: Number | None = None
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:
         if self.lower is None and self.upper is None:
-            raise ValueError("A spec needs a lower limit, an upper limit or both.")
+            raise ValueError("Give a lower limit, an upper limit or both.")
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise ValueError(f"The lower limit ({self.lower:g}) is above the upper ({self.upper:g}). Swap them.")
         return self
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return (-inf if self.lower is None else self.lower, inf if self.upper is None else self.upper)
 
 
 class Response(Value):
@@ -41,7 +65,14 @@ class Response(Value):
     target: Number | None = None
     shape: Number | tuple[Number, Number] = 1.0
     spec: Spec | None = None
+    bounds: Spec | None = None  # what is physically possible
+    terms: dict[Name, Number] | None = Field(None, min_length=1)  # a weighted sum of factors, such as a cost
     unit: str = ""
+
+    @property
+    def computed(self) -> bool:
+        """Known exactly from the recipe, so never measured or fitted."""
+        return self.terms is not None
 
     @property
     def binomial(self) -> bool:
@@ -76,4 +107,8 @@ class Response(Value):
             raise ValueError(f"The shape of {name} must be above 0; 1 is a straight ramp.")
         if self.binomial and self.transform == "log":
             raise ValueError(f"{name} is pass/fail and cannot be log-transformed. Set its transform to “none”.")
+        if self.binomial and self.bounds:
+            raise ValueError(f"{name} is pass/fail, so its chance lies from 0 to 1 already. Remove its bounds.")
+        if self.computed and (self.binomial or self.transform == "log" or self.bounds):
+            raise ValueError(f"{name} is computed from the recipe, so it takes no family, transform or bounds.")
         return self

@@ -14,7 +14,7 @@ from .dataset import check_cell
 from .edits import add_factor, newest_round, next_ids, remove_column, round_level
 from .factors import Factor
 from .progress import best_by_round, forecast_checks, replicate_agreement, round_confounding
-from .runs import Forecast, Round, Run
+from .runs import RecordedForecast, Round, Run
 from .study import Study
 from .value import Cell, Recipe, as_text, free_name, listed
 
@@ -149,13 +149,13 @@ def _settings(study: Study, row: Mapping[str, Any], run_id: str) -> Recipe:
     return settings
 
 
-def _forecasts(study: Study, row: Mapping[str, Any]) -> dict[str, Forecast]:
+def _forecasts(study: Study, row: Mapping[str, Any]) -> dict[str, RecordedForecast]:
     forecasts = {}
     for response in study.responses:
         found = {field: _computed(study, row, response.name + end) for field, end in _FORECAST_ENDINGS.items()}
         finite = {field: value for field, value in found.items() if value is not None and np.isfinite(value)}
         if "mean" in finite:
-            forecasts[response.name] = Forecast.build(finite)
+            forecasts[response.name] = RecordedForecast.build(finite)
     return forecasts
 
 

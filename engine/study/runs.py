@@ -7,7 +7,7 @@ from pydantic import Field
 from .value import Cell, Name, Recipe, Value
 
 
-class Forecast(Value):
+class RecordedForecast(Value):
     """What was predicted for one response when a run was accepted; the limits are for a new measurement."""
 
     mean: float
@@ -25,7 +25,7 @@ class Run(Value):
     reason: str = ""  # why it failed or was excluded
     purpose: str = ""  # why it was picked
     planned: Recipe = Field(default_factory=dict)
-    forecasts: dict[str, Forecast] = Field(default_factory=dict)
+    forecasts: dict[str, RecordedForecast] = Field(default_factory=dict)
     simulated: bool = False
 
 

@@ -26,6 +26,10 @@ class ModelSettings(Value):
     debias: bool = False
     objective: Literal["wAIC", "wBIC", "wSSE"] | None = None  # None: by family
     relaxed: bool | None = None  # None: by family
+    repeats: Literal["together", "apart"] = "together"  # whether rows of one recipe are one unit
+
+
+NEW_STUDY_MODEL = ModelSettings(kind="consensus")  # a file that names no kind means the paper's
 
 
 class SignalSettings(Value):
@@ -50,13 +54,17 @@ class Selection(Value):
     top_fraction: Number = Field(0.1, gt=0, le=1)
     top_count: Whole | None = Field(None, ge=1)  # takes the place of top_fraction
     source: Literal["pool", "runs"] = "pool"
+    in_spec: bool = False  # shortlist only recipes predicted to meet every spec, where there are any
 
     @property
     def name(self) -> str:
         return self.label or self.by
 
 
-DEFAULT_SELECTIONS = (Selection(label="optimal", by="score"), Selection(label="explore", by="uncertainty_measure"))
+DEFAULT_SELECTIONS = (
+    Selection(label="optimal", by="score", in_spec=True),
+    Selection(label="explore", by="uncertainty_measure"),
+)
 
 
 class DesignSettings(Value):
@@ -74,4 +82,5 @@ class PlanSettings(Value):
     repeat_best: bool = False
     include_benchmark: bool = False
     hold: Recipe = Field(default_factory=dict)  # factors fixed for this round
+    shared: tuple[Name, ...] = ()  # factors with one value in the whole round, chosen by the planner
     dropped: tuple[Recipe, ...] = ()  # rows the user turned down

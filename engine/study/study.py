@@ -60,10 +60,15 @@ class Study(Value):
         return (*self.factors, *self.responses)
 
     @property
+    def measures(self) -> tuple[Response, ...]:
+        """The responses that the lab measures; the others are computed from the recipe."""
+        return tuple(response for response in self.responses if not response.computed)
+
+    @property
     def all_columns(self) -> tuple[str, ...]:
         """Every column that a run may hold a value for."""
         stored = [name for run in self.runs for name in run.values]
-        modelled = [factor.name for factor in self.factors] + [response.name for response in self.responses]
+        modelled = [factor.name for factor in self.factors] + [response.name for response in self.measures]
         return tuple(dict.fromkeys([*self.columns, *modelled, *stored]))
 
     @property
@@ -72,7 +77,7 @@ class Study(Value):
         return (self.id_column, *self.all_columns)
 
     def has_result(self, run: Run) -> bool:
-        return any(run.values.get(response.name) is not None for response in self.responses)
+        return any(run.values.get(response.name) is not None for response in self.measures)
 
     @property
     def pending(self) -> tuple[Run, ...]:
@@ -117,6 +122,12 @@ class Study(Value):
                     raise ValueError(f"{name} is categorical and cannot be in a sum or ratio. Forbid levels instead.")
         for name in self.plan.hold:
             self._searched(name, "plan.hold")
+        for name in self.plan.shared:
+            self._searched(name, "plan.shared")
+        for response in self.responses:
+            for name in response.terms or ():
+                if not self._searched(name, f"The sum for {response.name}").numeric:
+                    raise ValueError(f"{name} is categorical and cannot be in the sum for {response.name}. Remove it.")
         return self
 
     @model_validator(mode="after")

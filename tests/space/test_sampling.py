@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from engine.space.limits import limits_of
-from engine.space.sampling.factor_group import parts_of
+from engine.space.sampling.factor_group import groups_of
 from engine.space.sampling.walk import walk
 from tests.space.regions import blend, choice, cream, number, region_of
 
@@ -28,7 +28,7 @@ def assert_counts(points, weights, slack=1.0):
 
 
 def only_part(region):
-    (part,) = parts_of(region.searched, limits_of(region.searched, region.mixtures, region.constraints))
+    (part,) = groups_of(region.searched, limits_of(region.searched, region.mixtures, region.constraints))
     return part
 
 

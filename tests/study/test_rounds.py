@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from engine.errors import InputError
-from engine.study import Dataset, Factor, Forecast, Response, Study, edits, rounds
+from engine.study import Dataset, Factor, RecordedForecast, Response, Study, edits, rounds
 from tests.study.example import settings
 
 BLANK = Study(factors=(Factor(name="x", kind="continuous", low=0, high=1),), responses=(Response(name="y"),))
@@ -27,8 +27,8 @@ def test_a_round_opens_with_ids_plans_and_frozen_forecasts(study, recipes):
         oil = run.values["Oil"]
         assert run.values == settings(oil, 90 - oil, 10, 400, "Lecithin", "A") and run.purpose == f"Pick {oil:g}"
         assert run.forecasts == {
-            "Viscosity": Forecast(mean=oil, lower=oil - 2, upper=oil + 3),
-            "Stable": Forecast(mean=0.9),
+            "Viscosity": RecordedForecast(mean=oil, lower=oil - 2, upper=oil + 3),
+            "Stable": RecordedForecast(mean=0.9),
         }
     assert (opened.rounds[-1].number, opened.rounds[-1].origin, opened.rounds[-1].model) == (3, "plan", "svem")
     assert (opened.plan.hold, opened.plan.dropped, opened.plan.runs) == ({}, (), 4)
@@ -62,7 +62,7 @@ def test_a_factor_may_be_called_reason(study, recipes):
 def test_a_forecast_that_gave_way_to_a_users_column_is_still_frozen(study, recipes):
     study = edits.rename(study, "Notes", "Stable_pred")
     opened = rounds.open_round(study, recipes.assign(Stable_pred="theirs", Stable_pred_=0.7), "design")
-    assert opened.runs[-1].forecasts["Stable"] == Forecast(mean=0.7)
+    assert opened.runs[-1].forecasts["Stable"] == RecordedForecast(mean=0.7)
 
 
 def test_a_missing_block_takes_its_reference(study, recipes):
