@@ -67,7 +67,7 @@ class Dataset:
 
 
 def place_of(study: Study, position: int) -> str:
-    return f"row {position + 1} (run {study.runs[position].id})"
+    return f"run {study.runs[position].id}"
 
 
 def runs_table(study: Study) -> pd.DataFrame:

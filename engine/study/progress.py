@@ -1,4 +1,7 @@
-"""How the rounds went. Only runs in use count, and a cell that is not a result is passed over."""
+"""How the rounds went. Only runs in use count, and a cell that is not a result is passed over.
+
+A result beyond a limit stands at that limit.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -8,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .factors import Factor
-from .responses import Response, outcome
+from .responses import Response, outcome, result_value
 from .runs import Run
 from .study import Study
 from .value import as_text, fold
@@ -97,7 +100,7 @@ def round_confounding(study: Study) -> str | None:
 
 def _results(study: Study, response: Response) -> list[tuple[Run, float]]:
     cells = [(run, run.values.get(response.name)) for run in study.runs if run.status == "ok"]
-    values = [(run, outcome(cell) if response.binomial else cell) for run, cell in cells]
+    values = [(run, outcome(cell) if response.binomial else result_value(cell)) for run, cell in cells]
     return [(run, value) for run, value in values if isinstance(value, float)]
 
 

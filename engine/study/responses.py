@@ -35,6 +35,10 @@ def result_value(cell: Cell) -> float | None:
     return None if isinstance(cell, str) else cell
 
 
+def _names_unit(name: str, unit: str) -> bool:
+    return re.search(rf"(?<![^\W_]){re.escape(unit)}(?![^\W_])", name) is not None
+
+
 class Spec(Value):
     """Limits: a response's spec, or its bounds."""
 
@@ -89,7 +93,7 @@ class Response(Value):
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        return f"{self.name} ({self.unit})" if self.unit and not _names_unit(self.name, self.unit) else self.name
 
     @model_validator(mode="after")
     def _coherent(self) -> Self:

@@ -26,6 +26,9 @@ class Run(Value):
     purpose: str = ""  # why it was picked
     planned: Recipe = Field(default_factory=dict)
     forecasts: dict[str, RecordedForecast] = Field(default_factory=dict)
+    score: float | None = None  # like the forecasts, these three are as they stood when it was accepted
+    p_pass: float | None = None
+    doubt: str = ""
     simulated: bool = False
 
 
@@ -36,12 +39,13 @@ class Round(Value):
     opened: str = ""  # ISO date
     origin: Literal["design", "plan", "selection", "manual"] = "manual"
     model: str = ""  # the kind of model behind the forecasts
+    doubts: tuple[str, ...] = ()  # about the whole round, when it was accepted
 
 
 class Finding(Value):
     """Something the reader changed or doubted. `row` counts as the spreadsheet does, from 1."""
 
-    kind: Literal["changed", "doubted"]
+    kind: Literal["changed", "doubted", "aside", "guessed"]  # aside: why a column is not modelled
     message: str
     row: int | None = None
     column: str | None = None
