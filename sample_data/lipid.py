@@ -5,15 +5,17 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from engine.study import Factor, Mixture, Response, Selection, SignalSettings, Spec, Study
+from engine.study import NEW_STUDY_MODEL, Factor, Mixture, Response, Selection, SignalSettings, Spec, Study
 from sample_data.sample import Sample, bump, reading
+
+IONIZABLE_MASSES = {"Lipid type": {"IL-12": 655.0, "IL-27": 718.0, "IL-40": 772.0}}  # invented, as are the others
 
 BLANK = Study(
     factors=(
-        Factor(name="Ionizable lipid", kind="continuous", low=30, high=60, step=0.5, unit="mol%"),
-        Factor(name="Phospholipid", kind="continuous", low=5, high=25, step=0.5, unit="mol%"),
-        Factor(name="Sterol", kind="continuous", low=20, high=50, step=0.1, unit="mol%"),
-        Factor(name="PEG lipid", kind="continuous", low=0.5, high=4, step=0.1, unit="mol%"),
+        Factor(name="Ionizable lipid", kind="continuous", low=30, high=60, step=0.5, unit="mol%", molar_mass=IONIZABLE_MASSES),
+        Factor(name="Phospholipid", kind="continuous", low=5, high=25, step=0.5, unit="mol%", molar_mass=780),
+        Factor(name="Sterol", kind="continuous", low=20, high=50, step=0.1, unit="mol%", molar_mass=390),
+        Factor(name="PEG lipid", kind="continuous", low=0.5, high=4, step=0.1, unit="mol%", molar_mass=2500),
         Factor(name="Lipid type", kind="categorical", levels=("IL-12", "IL-27", "IL-40")),
         Factor(name="N/P ratio", kind="discrete", levels=(4, 6, 8, 10)),
         Factor(name="Flow rate", kind="discrete", levels=(4, 8, 12, 16), unit="mL/min"),
@@ -22,15 +24,16 @@ BLANK = Study(
     mixtures=(Mixture(components=("Ionizable lipid", "Phospholipid", "Sterol", "PEG lipid"), total=100),),
     responses=(
         Response(
-            name="Expression", goal="max", weight=0.6, low=10, high=150, spec=Spec(lower=100), unit="% of control"
+            name="Expression", goal="max", weight=0.6, low=10, high=150, spec=Spec(lower=100), bounds=Spec(lower=0), unit="% of control"
         ),
-        Response(name="Diameter", goal="min", weight=0.3, low=55, high=150, spec=Spec(upper=95), unit="nm"),
-        Response(name="Dispersity", goal="min", weight=0.1, low=0.05, high=0.3, spec=Spec(upper=0.2)),
+        Response(name="Diameter", goal="min", weight=0.3, low=55, high=150, spec=Spec(upper=95), bounds=Spec(lower=0), unit="nm"),
+        Response(name="Dispersity", goal="min", weight=0.1, low=0.05, high=0.3, spec=Spec(upper=0.2), bounds=Spec(lower=0, upper=1)),
     ),
+    model=NEW_STUDY_MODEL,
     test=SignalSettings(),
     selections=(
         Selection(label="best so far", source="runs", k=0),
-        Selection(label="optimal"),
+        Selection(label="optimal", in_spec=True),
         Selection(label="in spec", by="p_joint_mean", k=3),
         Selection(label="explore", by="uncertainty_measure", k=3),
     ),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from engine.study import Factor, Response, Selection, SignalSettings, Spec, Study
+from engine.study import NEW_STUDY_MODEL, Factor, Response, Selection, SignalSettings, Spec, Study
 from sample_data.sample import Sample, bump, reading
 
 BLANK = Study(
@@ -16,7 +16,7 @@ BLANK = Study(
         Factor(name="Stirring", kind="discrete", levels=(150, 300, 450), unit="rpm"),
     ),
     responses=(
-        Response(name="Yield", goal="max", weight=0.4, low=45, high=98, spec=Spec(lower=82), unit="%"),
+        Response(name="Yield", goal="max", weight=0.4, low=45, high=98, spec=Spec(lower=82), bounds=Spec(lower=0, upper=100), unit="%"),
         Response(
             name="Crystal size",
             transform="log",
@@ -26,14 +26,16 @@ BLANK = Study(
             target=150,
             high=240,
             spec=Spec(lower=125, upper=175),
+            bounds=Spec(lower=0),
             unit="µm",
         ),
-        Response(name="Impurity", goal="min", weight=0.2, low=0.1, high=2, spec=Spec(upper=0.8), unit="%"),
+        Response(name="Impurity", goal="min", weight=0.2, low=0.1, high=2, spec=Spec(upper=0.8), bounds=Spec(lower=0, upper=100), unit="%"),
     ),
+    model=NEW_STUDY_MODEL,
     test=SignalSettings(),
     selections=(
         Selection(label="best so far", source="runs", k=0),
-        Selection(label="optimal"),
+        Selection(label="optimal", in_spec=True),
         Selection(label="in spec", by="p_joint_mean", k=3),
     ),
 )

@@ -66,7 +66,7 @@ class Sample:
 
     def measure(self, study: Study) -> Study:
         """A run's noise depends on the study's seed and the run's ID alone."""
-        names = [response.name for response in study.responses]
+        names = [response.name for response in study.measures]
         if unknown := [name for name in names if name not in self.assays]:
             raise InputError(
                 f"The simulated lab cannot measure {listed(unknown)}; it measures {listed(self.assays)}. "
@@ -114,7 +114,7 @@ def _waiting(study: Study) -> list[Run]:
         run
         for run in study.runs
         if run.status == "ok"
-        and any(run.values.get(response.name) is None for response in study.responses)
+        and any(run.values.get(response.name) is None for response in study.measures)
         and (not study.has_result(run) or (run.round == newest and run.planned))
     ]
 

@@ -5,15 +5,16 @@ away as soon as other users' pages had run twice.
 """
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook
+from engine.sheets import CsvStyle, bench_sheet, run_doubts, to_csv, to_workbook
 from engine.study import Study, dump_study
 from ui.editors import view
-from ui.text import literal
+from ui.text import literal, say_all
 
 _STYLES: dict[CsvStyle, str] = {
     "excel": "Excel, decimal point",
@@ -48,7 +49,7 @@ def study_download(study: Study, key: str, **options: Any) -> None:
     download("Study file", study, "study.json", dump_study(study), key=key, help=help, **options)
 
 
-def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str) -> None:
+def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str, doubts: Sequence[str] = ()) -> None:
     """For a horizontal container. `recipes` are in run order and carry their IDs."""
     buttons = st.container(horizontal=True, width="content")
     with st.popover("Sheet options", key=f"options:{name}"):
@@ -58,7 +59,10 @@ def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str) -> None:
             help = "Adds the amount of each mixture component for a batch of this size."
             batch = view(st.number_input, "Batch size", f"batch:{name}", None, min_value=0.0, format="%g", help=help)
             unit = view(st.text_input, "Batch unit", f"unit:{name}", "g")
-    sheet = bench_sheet(study, recipes, batch=batch or None, batch_unit=unit)
+    sheet = bench_sheet(study, recipes, batch=batch or None, batch_unit=unit, doubts=doubts)
     with buttons:
         download("Excel sheet", study, f"{name}.xlsx", to_workbook(study, sheet))
         download("CSV", study, f"{name}.csv", to_csv(sheet, style))
+    if lines := [*doubts, *run_doubts(study, recipes)]:
+        with st.container(width=2000):  # wider than any page, so that it takes a line of its own
+            say_all("warning", lines)

@@ -1,5 +1,7 @@
 """A proposed round: its sheet, and the button that accepts it."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
@@ -12,7 +14,7 @@ from ui.editors import button
 from ui.session import session
 
 
-def take_or_accept(recipes: pd.DataFrame, origin: Origin) -> None:
+def take_or_accept(recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] = ()) -> None:
     study = session().study
     number, model = newest_round(study) + 1, "" if origin == "design" else study.model.kind
 
@@ -30,4 +32,4 @@ def take_or_accept(recipes: pd.DataFrame, origin: Origin) -> None:
             type="primary",
             help="The runs get their IDs and wait for results on the Rounds page. What is predicted now is kept.",
         )
-        sheet_downloads(study, preview_round(study, recipes, origin), f"round-{number}")
+        sheet_downloads(study, preview_round(study, recipes, origin), f"round-{number}", doubts)

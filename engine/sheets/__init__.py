@@ -1,7 +1,7 @@
 """Bench sheets, and CSV files and workbooks out."""
 
-from .bench import bench_sheet, is_sheet_column
+from .bench import bench_sheet, is_sheet_column, run_doubts
 from .csv_writer import CsvStyle, to_csv
 from .workbook_writer import to_workbook
 
-__all__ = ["CsvStyle", "bench_sheet", "is_sheet_column", "to_csv", "to_workbook"]
+__all__ = ["CsvStyle", "bench_sheet", "is_sheet_column", "run_doubts", "to_csv", "to_workbook"]

@@ -2,21 +2,25 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..study import Factor, Response, Study, as_text, fold
+from ..study import Factor, Response, Study, as_text, fold, listed
 from ..study.edits import newest_round, next_ids
+from ..study.rounds import computed_column
 
 RUN_ORDER, WHY_PICKED, NOTES = "Run order", "Why picked", "Notes"
+SCORE, CHANCE = "Predicted score", "Predicted chance of meeting all specs"
+DOUBT, ROUND_DOUBTS = "Doubt about this run", "Doubts about the whole round"
 _OURS = " (SVEM Lab)"  # follows a header of ours that the user has taken
 _HELPER = re.compile(
-    r"(?:(?i:run order|why picked|predicted .+|amount of .+ \(.+ batch\))"
-    r"|candidate_type|selection_label|reason|score|wmt_score|uncertainty_measure|p_joint_mean"
-    r"|.+_(?:pred|sd|lwr|upr|des|p_in_spec_mean))(?: \(SVEM Lab\))*"
+    r"(?:(?i:run order|why picked|predicted .+|(?:amount|volume) of .+ \(.+ batch\)"
+    r"|doubt about this run|doubts about the whole round|weighing note)"
+    r"|candidate_type|selection_label|reason|score|wmt_score|uncertainty_measure|p_joint_mean|p_pass|doubt"
+    r"|.+_(?:pred|sd|lwr|upr|des|p_in_spec_mean|p_pass))(?: \(SVEM Lab\))*"
 )
 
 
@@ -35,7 +39,7 @@ def _users_names(study: Study) -> set[str]:
 
 
 def bench_sheet(
-    study: Study, recipes: pd.DataFrame, *, batch: float | None = None, batch_unit: str = "g"
+    study: Study, recipes: pd.DataFrame, *, batch: float | None = None, batch_unit: str = "g", doubts: Sequence[str] = ()
 ) -> pd.DataFrame:
     """A row for each recipe, in the order given. What to make and where to write come first, to print together."""
     if batch is not None and not 0 < batch < math.inf:
@@ -45,12 +49,37 @@ def bench_sheet(
     sheet = {study.id_column: _ids(study, recipes), _free(RUN_ORDER, taken): np.arange(1, len(recipes) + 1)}
     sheet |= {_setting_header(study, factor): recipes[factor.name] for factor in study.factors}
     sheet |= {_free(header, taken): values for header, values in _amounts(study, recipes, batch, batch_unit)}
-    sheet |= {response.name: np.full(len(recipes), np.nan) for response in study.responses}
+    sheet |= {response.name: np.full(len(recipes), np.nan) for response in study.measures}
     sheet[_free(NOTES, taken)] = pd.Series([None] * len(recipes), dtype=object)
-    if "reason" in recipes and "reason" not in [study.id_column, *(factor.name for factor in study.factors)]:
-        sheet[_free(WHY_PICKED, taken)] = recipes["reason"]
-    sheet |= {_free(header, taken): values for header, values in _predictions(study, recipes)}
+    sheet |= {_free(header, taken): values for header, values in _advice(study, recipes, doubts)}
     return pd.DataFrame(sheet)
+
+
+def run_doubts(study: Study, recipes: pd.DataFrame) -> list[str]:
+    """Each doubt that some of the recipes carry, after the IDs of those that do."""
+    recipes, runs = recipes.reset_index(drop=True), {}
+    if (doubts := computed_column(study, recipes, "doubt")) is not None:
+        runs = _ids(study, recipes).groupby(doubts.fillna(""), sort=False).agg(list).to_dict()
+    return [f"{listed(ids)}: {doubt}" for doubt, ids in runs.items() if doubt]
+
+
+def _advice(study: Study, recipes: pd.DataFrame, doubts: Sequence[str]) -> Iterator[tuple[str, pd.Series]]:
+    """Scores and chances have the digits that the screen shows. Doubts about the round stand in the first row."""
+    if (reasons := computed_column(study, recipes, "reason")) is not None:
+        yield WHY_PICKED, reasons
+    yield from _predictions(study, recipes)
+    if (scores := computed_column(study, recipes, "score")) is not None and scores.notna().any():
+        yield SCORE, scores.astype(float).map(lambda score: float(f"{score:.2f}"))
+    if (chances := computed_column(study, recipes, "p_pass")) is not None and chances.notna().any():
+        yield CHANCE, chances.astype(float).map(_percent, na_action="ignore")
+    if (own := computed_column(study, recipes, "doubt")) is not None and own.fillna("").astype(bool).any():
+        yield DOUBT, own
+    if doubts and len(recipes):
+        yield ROUND_DOUBTS, pd.Series([" ".join(doubts)], dtype=object).reindex(recipes.index)
+
+
+def _percent(share: float) -> str:
+    return {"0%": "<1%", "100%": ">99%"}.get(rounded := f"{share:.0%}", rounded)
 
 
 def _free(header: str, taken: set[str]) -> str:
@@ -80,17 +109,18 @@ def _amounts(study: Study, recipes: pd.DataFrame, batch: float | None, unit: str
 
 
 def _predictions(study: Study, recipes: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
-    factors = {factor.name for factor in study.factors}
     for response in study.responses:
         for suffix, header in _prediction_headers(response, study.search.level).items():
-            if (name := response.name + suffix) in recipes and name not in factors:
-                values = recipes[name].astype(float)
+            if (found := computed_column(study, recipes, response.name + suffix)) is not None:
+                values = found.astype(float)
                 yield header, values.round(3) if response.binomial else _significant(values, 4)
 
 
 def _prediction_headers(response: Response, level: float) -> dict[str, str]:
     if response.binomial:
         return {"_pred": f"Predicted chance of {response.name}"}
+    if response.computed:
+        return {"_pred": f"Predicted {response.label}"}
     percent = as_text(100 * level)
     return {
         "_pred": f"Predicted {response.label}",

@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import cache
 from textwrap import wrap
@@ -11,13 +11,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
-from ..study import Factor, Forbidden, Linear, Ratio, Response, Study, as_text
+from ..study import AtMost, Constraint, Factor, Forbidden, Ratio, Response, Study, as_text
 from ..tables.cells import FORMULA_START
 from ..tables.names import SHEET_NAMES
 from ..version import __version__
-from .bench import NOTES, is_sheet_column
+from .bench import NOTES, ROUND_DOUBTS, is_sheet_column
 
 _CELL = {"border": 1, "border_color": "#B8C0C8", "align": "center", "valign": "vcenter"}
 _HEADER = {**_CELL, "bold": True, "text_wrap": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
@@ -29,16 +28,21 @@ _A4 = 9
 _SIMULATED = "This study holds simulated results, not measurements."
 
 
-def to_workbook(study: Study, sheet: pd.DataFrame) -> bytes:
+def to_workbook(study: Study, sheet: pd.DataFrame, doubts: Sequence[str] = ()) -> bytes:
+    """Doubts about the round, given here or in the sheet's column for them, are printed under the table."""
+    import xlsxwriter  # here, so that a command that prints CSV starts without it
+
+    if ROUND_DOUBTS in sheet and is_sheet_column(study, ROUND_DOUBTS):
+        doubts, sheet = doubts or sheet[ROUND_DOUBTS].dropna().tolist(), sheet.drop(columns=ROUND_DOUBTS)
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"title": study.name[:255]})
-        _write_runs(book, study, sheet)
-        _write_record(book, study)
+        _write_runs(book, study, sheet, doubts)
+        _write_record(book, study, doubts)
     return buffer.getvalue()
 
 
-def _write_runs(book: Any, study: Study, sheet: pd.DataFrame) -> None:
+def _write_runs(book: Any, study: Study, sheet: pd.DataFrame, doubts: Sequence[str]) -> None:
     page = book.add_worksheet(SHEET_NAMES[0])
     style = cache(lambda items: book.add_format(dict(items)))
     widths, lines = [], np.ones(len(sheet) + 1)
@@ -55,6 +59,10 @@ def _write_runs(book: Any, study: Study, sheet: pd.DataFrame) -> None:
         widths.append(width)
     for row, count in enumerate(lines):
         page.set_row(row, min(400, _LINE_HEIGHT * count + 9))
+    if doubts:  # in a box, since a cell would be read back as a run
+        text = "\n".join([f"{ROUND_DOUBTS}:", *doubts])
+        box = {"width": 720, "height": 20 * _lines(text, 100) + 16, "fill": {"color": "#FDF0E6"}}
+        page.insert_textbox(len(sheet) + 2, 0, text, box)
     page.freeze_panes(1, 1)
     _set_up_printing(page, study, math.ceil(sum(widths) / _PAGE_WIDTH))
 
@@ -134,12 +142,12 @@ def _is_simulated(study: Study) -> bool:
     return any(run.simulated for run in study.runs)
 
 
-def _write_record(book: Any, study: Study) -> None:
+def _write_record(book: Any, study: Study, doubts: Sequence[str]) -> None:
     page = book.add_worksheet(SHEET_NAMES[1])
     key, value = (book.add_format({"bold": bold, "text_wrap": True, "valign": "top"}) for bold in (True, False))
     page.set_column(0, 0, 30)
     page.set_column(1, 1, 100)
-    for row, (name, text) in enumerate(_record(study)):
+    for row, (name, text) in enumerate([*_record(study), *(("Doubt", it) for it in doubts)]):
         page.write_string(row, 0, name, key)
         page.write_string(row, 1, text, value)
         page.set_row(row, min(400, _LINE_HEIGHT * max(_lines(name, 30), _lines(text, 100)) + 3))
@@ -183,7 +191,9 @@ def _described(value: Any) -> str:
     return ("yes" if value else "no") if isinstance(value, bool) else as_text(value)
 
 
-def _constraint(rule: Linear | Ratio | Forbidden) -> str:
+def _constraint(rule: Constraint) -> str:
+    if isinstance(rule, AtMost):
+        return f"at most {rule.at_most} of {', '.join(rule.of)}"
     if isinstance(rule, Forbidden):
         return "never " + " with ".join(f"{name} at {_described(levels)}" for name, levels in rule.forbid.items())
     if isinstance(rule, Ratio):

@@ -4,7 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
 
-from .value import Name, Number, Value, as_text, refuse_repeats
+from .value import Name, Number, Value, Whole, as_text, listed, refuse_repeats
+
+Basis = Literal["mass", "moles", "volume"]
+Positive = Annotated[Number, Field(gt=0)]
+LevelsByFactor = dict[Name, Annotated[tuple[float | str, ...], Field(min_length=1)]]
+# One number, or a number for each level of one other factor: {"Lipid type": {"A": 642.1, "B": 710.2}}
+ByLevel = Positive | Annotated[dict[Name, dict[Name, Positive]], Field(min_length=1, max_length=1)]
 
 
 class Factor(Value):
@@ -20,6 +26,15 @@ class Factor(Value):
     block: bool = False
     reference: float | str | None = None  # where a block is held in proposals
     unit: str = ""
+    optional: bool = False  # it may also be 0
+    only_with: LevelsByFactor | None = Field(None, min_length=1)  # 0 unless each factor has one of its listed levels
+    molar_mass: ByLevel | None = None  # g/mol
+    stock: ByLevel | None = None  # mg/mL of the solution that it is pipetted from
+
+    @property
+    def may_be_absent(self) -> bool:
+        """Whether it is 0 in some recipes, whatever its range or levels say."""
+        return self.optional or self.only_with is not None
 
     @property
     def numeric(self) -> bool:
@@ -63,10 +78,23 @@ class Factor(Value):
             raise ValueError(f"{self.name} is on a log scale, so it must stay above 0. Raise its low, or use linear.")
         return self
 
+    @model_validator(mode="after")
+    def _is_an_amount(self) -> Self:
+        keys = [key for key in ("optional", "only_with", "molar_mass", "stock") if getattr(self, key)]
+        if keys and (self.block or not self.numeric):
+            what = "a block" if self.block else "categorical"
+            raise ValueError(f"{self.name} is {what}, not an amount, so it takes no {listed(keys)}. Remove that.")
+        if self.may_be_absent and self.scale == "log":
+            raise ValueError(f"{self.name} may be absent, and 0 has no logarithm. Use a linear scale.")
+        if self.may_be_absent and any(float(it or 0) < 0 for it in (self.low, self.high, *(self.levels or ()))):
+            raise ValueError(f"{self.name} may be absent, so it cannot be negative. Raise its low to 0 or more.")
+        return self
+
 
 class Mixture(Value):
     components: tuple[Name, ...] = Field(min_length=2)
     total: Number = Field(1.0, gt=0)
+    basis: Basis | None = None  # what the shares are shares of; None: see `Study.basis`
 
 
 def _check_limits(what: str, low: float | None, high: float | None) -> None:
@@ -115,19 +143,47 @@ class Ratio(Value):
 class Forbidden(Value):
     """No recipe may have, at once, one of the listed levels for each named factor. Compare through `as_text`."""
 
-    forbid: dict[Name, Annotated[tuple[float | str, ...], Field(min_length=1)]] = Field(min_length=1)
+    forbid: LevelsByFactor = Field(min_length=1)
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(self.forbid)
 
 
+class AtMost(Value):
+    """No more than so many of these factors are above 0."""
+
+    at_most: Whole = Field(ge=1)
+    of: tuple[Name, ...] = Field(min_length=2)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.of
+
+    @model_validator(mode="after")
+    def _coherent(self) -> Self:
+        refuse_repeats(self.of, "The ingredient")
+        return self
+
+
 def _constraint_kind(given: Any) -> str:
     keys = dict(given) if isinstance(given, dict | Value) else {}
-    return "Forbidden" if "forbid" in keys else "Ratio" if "ratio" in keys else "Linear"
+    kinds = {"forbid": "Forbidden", "ratio": "Ratio", "at_most": "AtMost", "of": "AtMost"}
+    return next((kind for key, kind in kinds.items() if key in keys), "Linear")
 
 
 Constraint = Annotated[
-    Annotated[Linear, Tag("Linear")] | Annotated[Ratio, Tag("Ratio")] | Annotated[Forbidden, Tag("Forbidden")],
+    Annotated[Linear, Tag("Linear")]
+    | Annotated[Ratio, Tag("Ratio")]
+    | Annotated[Forbidden, Tag("Forbidden")]
+    | Annotated[AtMost, Tag("AtMost")],
     Discriminator(_constraint_kind),
 ]
+
+
+class SheetSettings(Value):
+    """How much of each recipe is made, and with what. See docs/sheets.md."""
+
+    batch: Positive | None = None
+    unit: str = "g"
+    balance: Positive | None = None  # its last digit, in g; None: one that suits the batch

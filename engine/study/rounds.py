@@ -19,8 +19,8 @@ from .study import Study
 from .value import Cell, Recipe, as_text, free_name, listed
 
 __all__ = [
-    "Origin", "add_to_round", "best_by_round", "discard_round", "forecast_checks", "open_round", "preview_round",
-    "replicate_agreement", "round_as_block", "round_confounding", "round_recipes",
+    "Origin", "add_to_round", "best_by_round", "computed_column", "discard_round", "forecast_checks", "open_round",
+    "preview_round", "replicate_agreement", "round_as_block", "round_confounding", "round_recipes",
 ]  # fmt: skip
 
 Origin = Literal["design", "plan", "selection", "manual"]
@@ -133,7 +133,7 @@ def _with_design_blocks(study: Study, recipes: pd.DataFrame) -> tuple[Study, pd.
 
 def _run(study: Study, run_id: str, row: Mapping[str, Any], number: int) -> Run:
     planned = _settings(study, {**row, **round_level(study, number)}, run_id)
-    purpose, forecasts = as_text(_computed(study, row, "reason")), _forecasts(study, row)
+    purpose, forecasts = as_text(computed_column(study, row, "reason")), _forecasts(study, row)
     return Run(id=run_id, round=number, values={**planned}, planned=planned, purpose=purpose, forecasts=forecasts)
 
 
@@ -152,14 +152,14 @@ def _settings(study: Study, row: Mapping[str, Any], run_id: str) -> Recipe:
 def _forecasts(study: Study, row: Mapping[str, Any]) -> dict[str, RecordedForecast]:
     forecasts = {}
     for response in study.responses:
-        found = {field: _computed(study, row, response.name + end) for field, end in _FORECAST_ENDINGS.items()}
+        found = {field: computed_column(study, row, response.name + end) for field, end in _FORECAST_ENDINGS.items()}
         finite = {field: value for field, value in found.items() if value is not None and np.isfinite(value)}
         if "mean" in finite:
             forecasts[response.name] = RecordedForecast.build(finite)
     return forecasts
 
 
-def _computed(study: Study, row: Mapping[str, Any], name: str) -> Any:
+def computed_column(study: Study, row: Mapping[str, Any] | pd.DataFrame, name: str) -> Any:
     """A computed column always gives way to a factor of its name, and may have given way to any other column."""
     if (free := free_name(name, study.headers)) in row:
         return row[free]

@@ -1,10 +1,11 @@
 """The one value that describes a study."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from .factors import Constraint, Factor, Forbidden, Mixture
+from .factors import AtMost, Basis, Constraint, Factor, Forbidden, Mixture, SheetSettings
 from .responses import Response
 from .runs import Finding, Round, Run
 from .settings import (
@@ -20,6 +21,8 @@ from .settings import (
     SignalSettings,
 )
 from .value import Name, Recipe, Value, Whole, listed, refuse_repeats
+
+_MOLE_SHARE = re.compile(r"(?<![a-z])mol(?:e|ar)?[\s._-]*(?:%|pct|per ?cent|frac)|%[\s(]*mol(?:e|ar)?(?![a-z])", re.I)
 
 
 class Study(Value):
@@ -38,6 +41,7 @@ class Study(Value):
     selections: tuple[Selection, ...] = DEFAULT_SELECTIONS
     design: DesignSettings = DesignSettings()
     plan: PlanSettings = PlanSettings()
+    sheet: SheetSettings = SheetSettings()
     benchmark: Recipe | None = None
     id_column: Name = "Run ID"  # the header over Run.id in every table
     columns: tuple[Name, ...] = ()  # the uploaded table's other columns, in its order
@@ -54,6 +58,11 @@ class Study(Value):
 
     def response(self, name: str) -> Response:
         return {response.name: response for response in self.responses}[name]
+
+    def basis(self, mixture: Mixture) -> Basis:
+        """As given; else moles if a component's name or unit says mol%; else mass."""
+        in_moles = any(_MOLE_SHARE.search(self.factor(name).label) for name in mixture.components)
+        return mixture.basis or ("moles" if in_moles else "mass")
 
     @property
     def variables(self) -> tuple[Factor | Response, ...]:
@@ -118,6 +127,8 @@ class Study(Value):
                 factor = self._searched(name, "A constraint")
                 if isinstance(rule, Forbidden) and factor.kind == "continuous":
                     raise ValueError(f"{name} is continuous and has no levels to forbid. Use a linear constraint.")
+                if isinstance(rule, AtMost) and (not factor.numeric or (factor.low or 0) < 0):
+                    raise ValueError(f"{name} is not an amount, so it cannot count as present. Take it out of “of”.")
                 if not isinstance(rule, Forbidden) and not factor.numeric:
                     raise ValueError(f"{name} is categorical and cannot be in a sum or ratio. Forbid levels instead.")
         for name in self.plan.hold:
@@ -128,6 +139,19 @@ class Study(Value):
             for name in response.terms or ():
                 if not self._searched(name, f"The sum for {response.name}").numeric:
                     raise ValueError(f"{name} is categorical and cannot be in the sum for {response.name}. Remove it.")
+        return self
+
+    @model_validator(mode="after")
+    def _levels_of_others_fit(self) -> Self:
+        for factor in self.factors:
+            for key in ("only_with", "molar_mass", "stock"):
+                for name in given if isinstance(given := getattr(factor, key), dict) else ():
+                    other = self._searched(name, f"The {key} of {factor.name}")
+                    if other.kind == "continuous" or other is factor or other.may_be_absent:
+                        raise ValueError(
+                            f"The {key} of {factor.name} goes by the level of {name}. "
+                            "Name another factor that has levels and is never absent."
+                        )
         return self
 
     @model_validator(mode="after")

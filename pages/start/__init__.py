@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.study import Study
+from engine.study import NEW_STUDY_MODEL, Study
 from pages.start.saved import saved_studies
 from pages.start.upload import own_runs
 from sample_data import SAMPLES, Sample
@@ -22,7 +22,7 @@ def page() -> None:
     with scratch:
         st.subheader("I have no runs yet", anchor=False)
         st.write("List what you can vary and what you will measure, and get a first round to make.")
-        st.button("Plan from scratch", on_click=session().begin, args=(Study(), "Began an empty study", "Factors"))
+        st.button("Plan from scratch", on_click=_begin)
     st.subheader("Or try a simulated sample", anchor=False)
     for column, sample in zip(st.columns(len(SAMPLES), border=True), SAMPLES.values(), strict=True):
         with column:
@@ -32,6 +32,10 @@ def page() -> None:
         saved_studies()
     else:
         note("This server lists nobody's studies. Bookmark your study's link, or keep its file, to come back to it.")
+
+
+def _begin() -> None:
+    session().begin(Study(model=NEW_STUDY_MODEL), "Began an empty study", "Factors")
 
 
 def _load(sample: Sample) -> None:

@@ -1,6 +1,7 @@
 """The flags of the commands that take a study, and the files that they write."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -36,7 +37,7 @@ def write(options: Namespace, folder: Path, files: dict[str, bytes]) -> None:
     write_files(folder, files)
 
 
-def write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin) -> None:
+def write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] = ()) -> None:
     if options.out is None:
         if options.batch is not None or options.csv != "plain":
             raise InputError("--batch and --csv shape the run sheet. Name its file with --out.")
@@ -44,6 +45,6 @@ def write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin:
     path = Path(options.out)
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"--out {path}: the run sheet's name must end in .xlsx or .csv.")
-    sheet = bench_sheet(study, preview_round(study, recipes, origin), batch=options.batch)
+    sheet = bench_sheet(study, preview_round(study, recipes, origin), batch=options.batch, doubts=doubts)
     content = to_workbook(study, sheet) if path.suffix.lower() == ".xlsx" else to_csv(sheet, csv_style(options))
     write(options, path.parent, {path.name: content})

@@ -49,7 +49,6 @@ RECIPES = SETTINGS.assign(
     Gloss_pi_lwr=[61.23456, 54.5, 70.98765],
     Gloss_pi_upr=[81.23456, 74.5, 90.98765],
     Stable_pred=[0.98765, 0.5, 0.01234],
-    score=0.5,
 ).set_axis([9, 4, 7])
 TEXTS = ["=1+1", "+SUM(A1)", "-x", "@a", "'=b", "''+c", "it's", "+", "-", "a,b;c", 'a "b"', "two\nlines", "Époxy"]
 
