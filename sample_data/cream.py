@@ -31,7 +31,16 @@ BLANK = Study(
     constraints=(Ratio(ratio=("Oil", "Emulsifier"), min=2, max=8), Linear(terms={"Oil": 1, "Wax": 1}, max=34)),
     responses=(
         Response(name="Hydration", goal="max", weight=0.5, low=5, high=65, spec=Spec(lower=42), unit="% gain"),
-        Response(name="Greasiness", goal="min", weight=0.25, low=1, high=9, spec=Spec(upper=4.5), bounds=Spec(lower=0, upper=10), unit="panel score"),
+        Response(
+            name="Greasiness",
+            goal="min",
+            weight=0.25,
+            low=1,
+            high=9,
+            spec=Spec(upper=4.5),
+            bounds=Spec(lower=0, upper=10),
+            unit="panel score",
+        ),
         Response(name="Stable", family="binomial", goal="max", weight=0.25, low=0, high=1),
     ),
     model=NEW_STUDY_MODEL.changed(factorial_order=2, polynomial_order=2, partial_cubic="none"),

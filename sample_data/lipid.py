@@ -12,7 +12,15 @@ IONIZABLE_MASSES = {"Lipid type": {"IL-12": 655.0, "IL-27": 718.0, "IL-40": 772.
 
 BLANK = Study(
     factors=(
-        Factor(name="Ionizable lipid", kind="continuous", low=30, high=60, step=0.5, unit="mol%", molar_mass=IONIZABLE_MASSES),
+        Factor(
+            name="Ionizable lipid",
+            kind="continuous",
+            low=30,
+            high=60,
+            step=0.5,
+            unit="mol%",
+            molar_mass=IONIZABLE_MASSES,
+        ),
         Factor(name="Phospholipid", kind="continuous", low=5, high=25, step=0.5, unit="mol%", molar_mass=780),
         Factor(name="Sterol", kind="continuous", low=20, high=50, step=0.1, unit="mol%", molar_mass=390),
         Factor(name="PEG lipid", kind="continuous", low=0.5, high=4, step=0.1, unit="mol%", molar_mass=2500),
@@ -24,10 +32,34 @@ BLANK = Study(
     mixtures=(Mixture(components=("Ionizable lipid", "Phospholipid", "Sterol", "PEG lipid"), total=100),),
     responses=(
         Response(
-            name="Expression", goal="max", weight=0.6, low=10, high=150, spec=Spec(lower=100), bounds=Spec(lower=0), unit="% of control"
+            name="Expression",
+            goal="max",
+            weight=0.6,
+            low=10,
+            high=150,
+            spec=Spec(lower=100),
+            bounds=Spec(lower=0),
+            unit="% of control",
         ),
-        Response(name="Diameter", goal="min", weight=0.3, low=55, high=150, spec=Spec(upper=95), bounds=Spec(lower=0), unit="nm"),
-        Response(name="Dispersity", goal="min", weight=0.1, low=0.05, high=0.3, spec=Spec(upper=0.2), bounds=Spec(lower=0, upper=1)),
+        Response(
+            name="Diameter",
+            goal="min",
+            weight=0.3,
+            low=55,
+            high=150,
+            spec=Spec(upper=95),
+            bounds=Spec(lower=0),
+            unit="nm",
+        ),
+        Response(
+            name="Dispersity",
+            goal="min",
+            weight=0.1,
+            low=0.05,
+            high=0.3,
+            spec=Spec(upper=0.2),
+            bounds=Spec(lower=0, upper=1),
+        ),
     ),
     model=NEW_STUDY_MODEL,
     test=SignalSettings(),

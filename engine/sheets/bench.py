@@ -39,7 +39,12 @@ def _users_names(study: Study) -> set[str]:
 
 
 def bench_sheet(
-    study: Study, recipes: pd.DataFrame, *, batch: float | None = None, batch_unit: str = "g", doubts: Sequence[str] = ()
+    study: Study,
+    recipes: pd.DataFrame,
+    *,
+    batch: float | None = None,
+    batch_unit: str = "g",
+    doubts: Sequence[str] = (),
 ) -> pd.DataFrame:
     """A row for each recipe, in the order given. What to make and where to write come first, to print together."""
     if batch is not None and not 0 < batch < math.inf:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import inf
 
 from ..errors import InputError
-from ..study import Constraint, Factor, Forbidden, Linear, Mixture, Ratio, Recipe, as_text, listed
+from ..study import AtMost, Constraint, Factor, Forbidden, Linear, Mixture, Ratio, Recipe, as_text, listed
 from .levels import forbidden_values, value_of
 
 
@@ -53,7 +53,7 @@ def limits_of(factors: Sequence[Factor], mixtures: Sequence[Mixture], constraint
             found.extend(_of_linear(rule))
         elif isinstance(rule, Ratio):
             found.extend(_of_ratio(rule, by_name))
-        else:
+        elif isinstance(rule, Forbidden):
             found.extend(_of_forbidden(rule, by_name))
     return found
 
@@ -65,6 +65,8 @@ def holds_of(factors: Sequence[Factor], held: Recipe) -> list[Limit]:
 
 def describe(rule: Constraint) -> str:
     """A constraint in the words that a conflict would use for it."""
+    if isinstance(rule, AtMost):
+        return f"at most {rule.at_most} of {listed(rule.of, 60)} {'is' if rule.at_most == 1 else 'are'} present"
     if isinstance(rule, Forbidden):
         return " with ".join(f"{name} {_either(levels)}" for name, levels in rule.forbid.items()) + " is forbidden"
     subject = f"the ratio {':'.join(rule.ratio)}" if isinstance(rule, Ratio) else _formula(rule.terms)

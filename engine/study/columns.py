@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, TypeVar, get_args
 
 from ..errors import InputError
-from .factors import Constraint, Factor, Forbidden, Linear, Mixture
+from .factors import AtMost, Constraint, Factor, Forbidden, Linear, Mixture
 from .responses import Response, outcome
 from .runs import Run
 from .settings import DEFAULT_SELECTIONS, Selection
@@ -90,6 +90,8 @@ class _Renaming(dict[str, str]):
             return rule.changed(terms=self.keyed(rule.terms))
         if isinstance(rule, Forbidden):
             return rule.changed(forbid=self.keyed(rule.forbid))
+        if isinstance(rule, AtMost):
+            return rule.changed(of=[self[name] for name in rule.of])
         return rule.changed(ratio=[self[name] for name in rule.ratio])
 
 

@@ -37,7 +37,9 @@ def write(options: Namespace, folder: Path, files: dict[str, bytes]) -> None:
     write_files(folder, files)
 
 
-def write_sheet(options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] = ()) -> None:
+def write_sheet(
+    options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] = ()
+) -> None:
     if options.out is None:
         if options.batch is not None or options.csv != "plain":
             raise InputError("--batch and --csv shape the run sheet. Name its file with --out.")
