@@ -3,13 +3,14 @@ import stat
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from datetime import UTC
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from benchmarks import kill_writes
+from engine.store import revisions
 from engine.store.database import FILE_NAME
-from engine.store.studies import Conflict, NotFound, Saved, Store, StoreError, home
+from engine.store.studies import Conflict, Deleted, NotFound, Saved, Store, StoreError, home
 from engine.study import Run, Study
 
 
@@ -46,7 +47,7 @@ def test_looking_at_an_empty_store_creates_nothing(store):
 
 
 @pytest.mark.parametrize("key", ["", "%", "' OR 1=1 --", "\ud800", "0" * 32])
-@pytest.mark.parametrize("operation", ["open", "revision", "history", "can_undo", "duplicate", "delete"])
+@pytest.mark.parametrize("operation", ["open", "revision", "history", "can_undo", "duplicate", "delete", "undelete"])
 def test_an_unknown_key_is_not_found(store, operation, key):
     with_seeds(store, 1)
     with pytest.raises(NotFound, match="No saved study"):
@@ -110,14 +111,41 @@ def test_listing_puts_the_last_changed_first(store, study):
     assert listed == [(first.key, "Renamed", 6), (copy.key, "Crème (simulated) (copy)", 6)]
 
 
-def test_delete_leaves_no_trace_and_spares_a_copy(store, study):
+def test_erasing_leaves_no_trace_and_spares_a_copy(store, study):
     kept = store.create(study, "Began")
     secret = store.create(study.changed(name="Trade secret"), "Secret origin")
     store.save(secret.key, 1, study.changed(name="Trade secret 2"), "Secret change")
+    store.upkeep()
     store.delete(secret.key)
-    content = b"".join(path.read_bytes() for path in store.folder.iterdir())
+    store.upkeep()
+    for key in (secret.key, kept.key):
+        store.erase(key)
+    assert [backup.is_good() for backup in store.backups.listing()] == [True, True]
+    content = b"".join(bytes(path) + path.read_bytes() for path in store.folder.rglob("*.*"))
     assert b"ecret" not in content and secret.key.encode() not in content
     assert store.open(kept.key) == kept
+
+
+def test_a_deleted_study_comes_back_with_its_history(store):
+    saved = with_seeds(store, 1, 2)
+    store.delete(saved.key)
+    assert (store.listing(), [entry.key for entry in store.deleted()]) == ([], [saved.key])
+    with pytest.raises(Deleted, match="30 days"):
+        store.save(saved.key, 2, Study(seed=3), "Seed 3")
+    for _ in range(2):  # a double click
+        store.undelete(saved.key)
+    assert (store.open(saved.key), store.deleted()) == (saved, [])
+    assert store.undo(saved.key, 2).study.seed == 1
+
+
+@pytest.mark.parametrize(("days", "kept"), [(29.9, 1), (30.1, 0)])
+def test_a_deleted_study_is_erased_after_thirty_days(store, monkeypatch, days, kept):
+    with monkeypatch.context() as patch:
+        patch.setattr(revisions, "now", lambda: (datetime.now(UTC) - timedelta(days)).isoformat())
+        spared, doomed = with_seeds(store, 1), with_seeds(store, 2)
+        store.delete(doomed.key)
+    store.upkeep()
+    assert (len(store.deleted()), store.open(spared.key)) == (kept, spared)
 
 
 def test_a_change_of_settings_does_not_store_the_runs_again(store):
@@ -172,4 +200,4 @@ def test_threads_and_processes_lose_none_of_each_others_changes(store):
 def test_a_killed_writer_loses_no_confirmed_change(tmp_path):
     tally = kill_writes.measure(tmp_path, kills=8)
     assert tally.confirmed >= 8
-    assert (tally.lost, tally.damaged) == (0, 0)
+    assert (tally.lost, tally.damaged, tally.bad_backups, tally.bad_recoveries) == (0, 0, 0, 0)

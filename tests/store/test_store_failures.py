@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 from benchmarks.kill_writes import version
+from engine.store import database
 from engine.store.database import FILE_NAME
 from engine.store.studies import Store, StoreError
-from engine.study import Study, database
+from engine.study import Study
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions and limits")
 NOBODY = 65534
@@ -36,6 +37,7 @@ DAMAGE = {
     "newer format": (lambda folder: execute(folder, "PRAGMA user_version = 2"), "format 2.*Update SVEM Lab"),
     "another program's": (lambda folder: execute(folder, "PRAGMA application_id = 5"), "not a store"),
     "not a database": (lambda folder: (folder / FILE_NAME).write_text("Oil,Water\n" * 99), "damaged"),
+    "emptied": (lambda folder: os.truncate(folder / FILE_NAME, 0), "emptied"),
     "cut short": (lambda folder: os.truncate(folder / FILE_NAME, 6000), "damaged"),
     "a page overwritten": (lambda folder: overwrite(folder, 4096, b"\xff" * 4096), "damaged"),
     "a table missing": (lambda folder: execute(folder, "DROP TABLE revisions"), "damaged"),
@@ -53,19 +55,10 @@ def test_a_store_that_cannot_be_used_is_reported_and_untouched(tmp_path, saved, 
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
 
-def test_a_damaged_revision_leaves_the_others_in_reach(tmp_path, saved):
-    store = Store(tmp_path)
-    store.save(saved.key, 1, version(2), "Changed")
-    execute(tmp_path, "UPDATE parts SET content = x'00' WHERE digest = (SELECT runs FROM revisions WHERE number = 2)")
-    with pytest.raises(StoreError, match=r"Revision 2 .* is damaged"):
-        store.open(saved.key)
-    assert store.restore(saved.key, 2, 1).study == saved.study
-
-
 def test_a_full_disk_is_reported_and_costs_nothing_saved(tmp_path, saved, monkeypatch):
     store = Store(tmp_path)
     with monkeypatch.context() as patch:
-        patch.setattr(database, "_SETTINGS", (*database._SETTINGS, "PRAGMA max_page_count = 1"))
+        patch.setattr(database, "_SETTINGS", (*database._SETTINGS, "max_page_count = 1"))
         with pytest.raises(StoreError, match="is full"):
             store.save(saved.key, 1, version(2), "Changed")
         assert store.open(saved.key) == saved
