@@ -1,22 +1,40 @@
 """The `svemlab` command."""
 
 import argparse
-import os
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from svemlab import _HOME, __version__
-from svemlab.commands.console import tell
+from svemlab.commands.console import OutputError, flush_output, tell
 
-BAD_INPUT = 2
+FAILED, BAD_INPUT = 1, 2
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if arguments is None else arguments)
     if not given or (given[0].startswith("-") and given[0] not in ("-h", "--help", "--version")):
         given.insert(0, "app")
-    options = _parser().parse_args(given)
+    try:
+        try:
+            return _perform(_parser().parse_args(given))
+        finally:
+            flush_output()
+    except OutputError as error:
+        tell(str(error))
+        return 0 if error.unwanted else FAILED
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        tell(f"Error: {error.strerror or error}{place}. Check that the disk has room, and may be read and written.")
+        return FAILED
+    except MemoryError:
+        tell("Error: This computer ran out of memory. Close other programs, or score fewer recipes.")
+        return FAILED
+    except KeyboardInterrupt:
+        return 130
+
+
+def _perform(options: argparse.Namespace) -> int:
     if sys.path[:1] != [str(_HOME)]:  # ahead of the working folder, which may hold the user's own engine.py
         sys.path.insert(0, str(_HOME))
 
@@ -31,10 +49,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SvemLabError as error:
         tell(f"Error: {error}")
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:  # as in `svemlab read runs.csv | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
@@ -91,7 +105,10 @@ def _parser() -> argparse.ArgumentParser:
     command("plan", "Print the recommended next round.", study, reading, threads, bench, rounds)
     window = command("window", "Print the ranges within which a batch meets all specs.", study, reading, threads)
     window.add_argument("--level", type=float, default=0.9, metavar="P", help="the chance to reach (default: 0.9)")
-    command("studies", "List the saved studies, with their links.")
+    studies = command("studies", "List the saved studies, with their links.")
+    studies.add_argument("--url", default="http://localhost:8501", help="the app's address (default: %(default)s)")
+    studies.add_argument("--deleted", action="store_true", help="list the deleted ones; a link offers to restore it")
+    studies.add_argument("--recover", action="store_true", help="first restore a damaged store from its backup")
     sample = command("sample", "Print a simulated sample study.")
     sample.add_argument("name", choices=["lipid", "cream", "process"])
     command("warm-up", "Compile the solvers now, so that no first fit waits for them.")
