@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -9,7 +10,7 @@ import streamlit as st
 from engine.errors import InputError
 from engine.study import Study, as_text
 from engine.tables import parse_cell
-from ui.session import Draft, session
+from ui.session import OUTDATED, Draft, session
 from ui.text import literal, say
 
 Option = TypeVar("Option")
@@ -71,9 +72,10 @@ def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
 
 def button(label: str, what: str, change: Callable[[Study], Study], then: str | None = None, **options: Any) -> None:
     """`what` goes into the study's history."""
+    generation = session().generation
 
     def press() -> None:
-        session().attempt(what, change, then)
+        session().attempt(what, change, then, generation)
 
     st.button(label, key=f"button:{what}", on_click=press, **options)
 
@@ -85,6 +87,7 @@ class Editor:
     subject: str  # names the group in the history, and among the drafts
     values: Mapping[str, Any]
     apply: Callable[[Study, Fields], Study]
+    generation: int = dataclass_field(default_factory=lambda: session().generation)
 
     @classmethod
     def of_settings(cls, subject: str, part: str) -> "Editor":
@@ -146,6 +149,9 @@ class Editor:
 
     def _enter(self, field: str, value: Any) -> None:
         state = session()
+        if self.generation != state.generation:
+            state.tell("error", OUTDATED)
+            return
         draft = state.drafts.pop(self.subject, None)
         entered = {**(draft.fields if draft else {}), field: value}
         try:

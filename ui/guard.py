@@ -1,6 +1,6 @@
 """Checks on every request, and headers on every answer."""
 
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import streamlit as st
 from starlette.datastructures import Headers, MutableHeaders
@@ -16,10 +16,15 @@ _HEADERS = {
 
 
 class Guard:
-    """A Host header that is not allowed is refused: a web page elsewhere could reach loopback by DNS rebinding."""
+    """Refuses a Host header that is not allowed, and a websocket that a page of another origin opens.
+
+    A web page elsewhere could reach loopback by DNS rebinding. Streamlit refuses a foreign origin too, but first asks
+    an outside service for this machine's address.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self.app, self.hosts = app, st.get_option("server.allowedHosts")
+        self.origins = {_parts(it.strip()).hostname for it in st.get_option("server.corsAllowedOrigins")} - {None}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -27,16 +32,26 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        if scope["type"] == "lifespan" or not self.hosts or _host(scope) in self.hosts:
+        if scope["type"] == "lifespan" or self._admits(scope):
             await self.app(scope, receive, send_with_headers)
         elif scope["type"] == "websocket":
             await WebSocketClose(1008)(scope, receive, send)
         else:
             await PlainTextResponse("This SVEM Lab answers only at localhost.", 403)(scope, receive, send)
 
+    def _admits(self, scope: Scope) -> bool:
+        headers = Headers(scope=scope)
+        host, origin = headers.get("host", ""), headers.get("origin")
+        if self.hosts and _parts(f"//{host}").hostname not in self.hosts:
+            return False
+        if scope["type"] != "websocket" or origin is None:
+            return True
+        parts = _parts(origin)
+        return parts.scheme in ("http", "https") and (parts.netloc == host or parts.hostname in self.origins)
 
-def _host(scope: Scope) -> str | None:
+
+def _parts(url: str) -> SplitResult:
     try:
-        return urlsplit(f"//{Headers(scope=scope).get('host', '')}").hostname
+        return urlsplit(url)
     except ValueError:
-        return None
+        return urlsplit("")

@@ -3,10 +3,11 @@
 import socket
 import sys
 import threading
+import time
 import webbrowser
-from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
-from ipaddress import ip_address
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,12 @@ from starlette.middleware import Middleware
 from engine.errors import InputError
 from engine.stages.warmup import warm_up
 from ui.guard import Guard
-from ui.session import LOCAL_HOSTS
+from ui.mishap import mishap_page
+from ui.session import is_loopback, store
 
 FIRST_PORT = 8501
+LOCAL_HOSTS = ["localhost", "127.0.0.1", "::1"]
+BACKUP_PAUSE = 10  # seconds, at least
 SCRIPT = Path(__file__).with_name("script.py")  # with no pages folder beside it, so that deep links reach the shell
 
 SETTINGS: dict[str, Any] = {
@@ -32,9 +36,10 @@ SETTINGS: dict[str, Any] = {
     "logger.hideWelcomeMessage": True,  # the welcome message asks an outside service for this machine's address
     "logger.level": "warning",
     "runner.magicEnabled": False,
+    "server.enableAgentApi": False,
     "server.fileWatcherType": "none",
     "server.headless": True,
-    "server.maxUploadSize": 50,
+    "server.maxUploadSize": 50,  # MB: the largest study file must open again
     "server.showEmailPrompt": False,
     "theme.baseFontSize": 15,
     "theme.headingFontSizes": ["2.2rem", "1.4rem", "1.15rem", "1rem"],
@@ -50,36 +55,47 @@ SETTINGS: dict[str, Any] = {
 
 def serve(host: str, port: int | None, *, team: bool, open_browser: bool) -> None:
     port = _free_port(host, port)
-    app = st.App(SCRIPT, lifespan=lifespan(open_browser=open_browser), middleware=[Middleware(Guard)])
     chosen = {"server.address": host, "server.port": port, "server.allowedHosts": allowed_hosts(host, team=team)}
-    app.run(config=SETTINGS | chosen)
+    st.App(SCRIPT, **app_options(open_browser=open_browser)).run(config=SETTINGS | chosen)
+
+
+def app_options(*, open_browser: bool) -> dict[str, Any]:
+    """For `st.App`, however the server is started."""
+    return {
+        "lifespan": partial(_running, open_browser=open_browser),
+        "middleware": [Middleware(Guard)],
+        "on_script_error": mishap_page,
+    }
 
 
 def allowed_hosts(host: str, *, team: bool = False) -> list[str]:
     """On loopback the app is one person's, unless `team` says that a proxy brings others to it."""
-    return [*LOCAL_HOSTS, host] if _is_loopback(host) and not team else []
+    return [*LOCAL_HOSTS, host] if is_loopback(host) and not team else []
 
 
-def lifespan(*, open_browser: bool) -> Callable[[st.App], AbstractAsyncContextManager[None]]:
-    @asynccontextmanager
-    async def running(_: st.App) -> AsyncIterator[None]:
-        host, port = st.get_option("server.address") or "0.0.0.0", st.get_option("server.port")
-        shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        url = f"http://{shown}:{port}"
-        threading.Thread(target=warm_up, daemon=True).start()
+@asynccontextmanager
+async def _running(_: st.App, *, open_browser: bool) -> AsyncIterator[None]:
+    """The port is known by now: Streamlit has bound it."""
+    host, port = st.get_option("server.address") or "0.0.0.0", st.get_option("server.port")
+    shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    scheme, path = "https" if st.get_option("server.sslCertFile") else "http", st.get_option("server.baseUrlPath")
+    url = f"{scheme}://{shown}:{port}/{path.strip('/')}".rstrip("/")
+    for task in (warm_up, _keep_backing_up):
+        threading.Thread(target=task, daemon=True).start()
+    with suppress(OSError):
         print(f"SVEM Lab is at {url} (Ctrl-C stops it).", file=sys.stderr, flush=True)
-        if open_browser:
-            threading.Timer(0.5, webbrowser.open, [url]).start()
-        yield
+    if open_browser:
+        threading.Timer(0.5, webbrowser.open, [url]).start()
+    yield
+    store().upkeep()
 
-    return running
 
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ip_address(host).is_loopback
-    except ValueError:
-        return False
+def _keep_backing_up() -> None:
+    """A large store is backed up less often, so that backups take a fiftieth of a core at most."""
+    while True:
+        start = time.thread_time()
+        store().upkeep()
+        time.sleep(max(BACKUP_PAUSE, 50 * (time.thread_time() - start)))
 
 
 def _free_port(host: str, wanted: int | None) -> int:

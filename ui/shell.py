@@ -6,16 +6,15 @@ from html import escape
 from importlib.resources import files
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from engine.errors import SvemLabError
-from engine.store.studies import StoreError
 from ui.downloads import study_download
 from ui.jobs import workflow
-from ui.session import LINK, Session, session, store
+from ui.notices import notices
+from ui.session import LINK, Session, session
 from ui.text import conclusion, say
 
-_pages: ContextVar[dict[str, StreamlitPage]] = ContextVar("pages")
+_pages: ContextVar[dict[str, st.Page]] = ContextVar("pages")
 
 
 def run(steps: Mapping[str, Callable[[], None]]) -> None:
@@ -37,9 +36,10 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
     if page.title != first:
         _heading(state, page.title, f"Step {list(steps).index(page.title) + 1} of {len(steps)}")
     with st.container():  # always there, so that a message does not shift the widgets below it
-        _messages(state)
+        notices(state)
     if page.title != first and state.open_study is None:
-        missing("No study is open yet. Upload your runs or load a sample first.", first)
+        if state.awaited is None:
+            missing("No study is open yet. Upload your runs or load a sample first.", first)
         return
     try:
         page.run()
@@ -101,31 +101,5 @@ def _heading(state: Session, title: str, step: str) -> None:
             details += ' <span class="simulated">Simulated results</span>' * any(run.simulated for run in study.runs)
         st.html(f'<h1 class="step">{escape(title)}</h1><p class="details">{details}</p>')
         if study is not None:
-            st.button("Undo", icon=":material/undo:", on_click=state.travel, disabled=not _can_undo(state))
+            st.button("Undo", icon=":material/undo:", on_click=state.travel, disabled=not state.can_undo())
             study_download(study, "study:heading")
-
-
-def _can_undo(state: Session) -> bool:
-    try:
-        return state.key is not None and state.unsaved is None and store().can_undo(state.key)
-    except StoreError:
-        return False
-
-
-def _messages(state: Session) -> None:
-    while state.messages:
-        say(*state.messages.pop(0))
-    if state.unsaved:
-        say("warning", f"Your work is not being saved. {state.unsaved}\nDownload the study file to keep it.")
-        st.button("Try to save again", on_click=state.save_again)
-    if state.refused:
-        what, change = state.refused
-        say("warning", f"This study was changed in another tab, so your last change was not made: {what}")
-        with st.container(horizontal=True):
-            st.button("Make my change anyway", on_click=_settle, args=(state, lambda: state.attempt(what, change)))
-            st.button("Keep the other tab's version", on_click=_settle, args=(state, lambda: False))
-
-
-def _settle(state: Session, action: Callable[[], bool]) -> None:
-    state.refused = None
-    action()

@@ -1,69 +1,91 @@
-"""The studies saved on this computer."""
-
-from collections.abc import Callable
+"""The saved studies: all of them on one's own computer, and only the open one on a team's server."""
 
 import streamlit as st
 
-from engine.errors import SvemLabError
 from engine.report.words import counted
-from engine.store.studies import Entry, StoreError
+from engine.store.studies import DAYS_KEPT, Damaged, Entry, StoreError
 from ui.editors import on_edit, view
-from ui.session import session, store
-from ui.text import literal, say, when
+from ui.notices import guarded
+from ui.session import is_private, session, store
+from ui.text import folded, literal, note, say, when
 
 LISTED = 8
 
 
 def saved_studies() -> None:
+    if not is_private():
+        note("This server lists nobody's studies. Bookmark your study's link, or keep its file, to come back to it.")
     try:
-        entries = store().listing()
+        entries, deleted = _visible(store().listing()), _visible(store().deleted())
+    except Damaged:  # said at the top of the page
+        return
     except StoreError as error:
         say("warning", str(error))
         return
-    if not entries:
-        return
-    st.subheader("Studies on this computer", anchor=False)
+    if entries:
+        st.subheader("Studies on this computer" if is_private() else "Opened in this tab", anchor=False)
     everything = len(entries) > LISTED and view(st.toggle, f"Show all {len(entries)}", "all studies", False)
     for entry in entries if everything else entries[:LISTED]:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                f"**{literal(entry.name)}** · {counted(entry.runs, 'run')} · {when(entry.saved_at)}", width="stretch"
-            )
+            _describe(entry, when(entry.saved_at))
             st.button("Open", key=f"open:{entry.key}", on_click=_open, args=(entry.key,))
             _manage(entry)
+    if deleted:
+        with folded("Deleted studies"):
+            note(f"Each can be restored, with its history, for {DAYS_KEPT} days.")
+            for entry in deleted:
+                _deleted(entry)
+
+
+def _visible(entries: list[Entry]) -> list[Entry]:
+    return entries if is_private() else [entry for entry in entries if entry.key in session().known]
+
+
+def _describe(entry: Entry, moment: str) -> None:
+    st.markdown(f"**{literal(entry.name)}** · {counted(entry.runs, 'run')} · {moment}", width="stretch")
 
 
 def _manage(entry: Entry) -> None:
-    name_key = f"name:{entry.key}:{entry.name}"
+    state, name_key = session(), f"name:{entry.key}:{entry.name}"
 
-    def rename() -> None:
-        saved = store().open(entry.key)
-        study = saved.study.changed(name=st.session_state[name_key])
-        store().save(entry.key, saved.revision, study, f"Renamed the study to {study.name}")
+    def rename(name: str) -> None:
+        what = f"Renamed the study to {name.strip()}"
+        if state.key == entry.key:
+            state.attempt(what, lambda study: study.changed(name=name))
+        else:
+            saved = store().open(entry.key)
+            store().save(entry.key, saved.revision, saved.study.changed(name=name), what)
+
+    def duplicate() -> None:
+        state.known.add(store().duplicate(entry.key).key)
 
     def delete() -> None:
         store().delete(entry.key)
-        if session().key == entry.key:
-            session().close()
+        if state.key == entry.key:
+            state.close()
+        state.tell("toast", f"Deleted {entry.name}. It can be restored for {DAYS_KEPT} days.")
 
     with st.popover("More", key=f"more:{entry.key}"):
-        st.text_input(
-            "Name", entry.name, key=name_key, on_change=on_edit(name_key, entry.name, lambda _: _guarded(rename))
-        )
-        st.button("Duplicate", key=f"copy:{entry.key}", on_click=_guarded, args=(lambda: store().duplicate(entry.key),))
-        sure = st.checkbox("Delete it and its history for good", key=f"sure:{entry.key}")
-        st.button("Delete", key=f"delete:{entry.key}", disabled=not sure, on_click=_guarded, args=(delete,))
+        renamed = on_edit(name_key, entry.name, lambda name: guarded(lambda: rename(name)))
+        st.text_input("Name", entry.name, key=name_key, on_change=renamed)
+        with st.container(horizontal=True):
+            st.button("Duplicate", key=f"copy:{entry.key}", on_click=guarded, args=(duplicate,))
+            st.button("Delete", key=f"delete:{entry.key}", on_click=guarded, args=(delete,))
 
 
-def _guarded(action: Callable[[], object]) -> None:
-    try:
-        action()
-    except SvemLabError as error:
-        session().tell("error", str(error))
+def _deleted(entry: Entry) -> None:
+    key = entry.key
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _describe(entry, f"deleted {when(entry.saved_at)}")
+        st.button("Restore", key=f"restore:{key}", on_click=guarded, args=(lambda: store().undelete(key),))
+        with st.popover("Erase", key=f"erase:{key}"):
+            note("This erases it and its history now, in the backups too. It cannot be undone.")
+            st.button("Erase for good", key=f"sure:{key}", on_click=guarded, args=(lambda: store().erase(key),))
 
 
 def _open(key: str) -> None:
     state = session()
-    state.open(key)
+    if state.key != key:  # the open study may hold changes that are not saved
+        state.open(key)
     if state.key == key:
         state.go_to = "Rounds" if state.study.pending else "Data"

@@ -155,9 +155,11 @@ def test_studies_are_listed_and_a_damaged_file_harms_nothing(server, open_tab, t
     assert "Night cream (copy)" in tab.text
     tab.page.keyboard.press("Escape")
     tab.press("More")
-    tab.tick("Delete it and its history")
     tab.press("Delete")
     assert "Night cream (copy)" not in tab.text
+    tab.tick("Deleted studies")
+    tab.press("Restore")
+    assert "Night cream (copy)" in tab.text and "Deleted studies" not in tab.text
 
 
 def test_a_store_that_cannot_be_written_is_reported_and_the_study_can_be_downloaded(open_tab, tmp_path):
