@@ -76,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     reading.add_argument("--header-row", type=_whole(1), metavar="N", help="the row that holds the column names")
     reading.add_argument("--first-column", type=_whole(1), metavar="N", help="pick one of several tables side by side")
     reading.add_argument("--join", action="store_true", help="read what looks like several tables as one")
+    reading.add_argument("--runs-in", choices=["rows", "columns"], help="which way runs lie, where it is in doubt")
     reading.add_argument("--decimal", choices=["point", "comma"], help="the decimal mark, where it is in doubt")
     reading.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1252")
     study.add_argument("study", metavar="STUDY", help="a study file (JSON)")
