@@ -11,7 +11,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.runtime.seeds import stream
 from engine.space import Region, design
-from engine.study import Cell, Dataset, DesignSettings, Factor, Run, Study, listed, typed_settings
+from engine.study import Cell, DesignSettings, Factor, Run, Study, listed, typed_settings
 from engine.study.edits import newest_round
 from engine.study.rounds import open_round
 
@@ -122,7 +122,7 @@ def _waiting(study: Study) -> list[Run]:
 def _first_recipes(sample: Sample) -> pd.DataFrame:
     """A design that hits the optimum by luck would leave nothing to show, and is drawn again."""
     blank = sample.blank
-    region = Region(Dataset.of(blank).factors, blank.mixtures, blank.constraints)
+    region = Region.of(blank)
     for draw in range(MOST_DRAWS):
         recipes = design(region, FIRST_ROUND, blank.seed + draw)
         if sample.truth(recipes)[blank.responses[0].name].max() <= sample.ceiling:

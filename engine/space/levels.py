@@ -36,18 +36,19 @@ def number_of(factor: Factor, given: float | str) -> float:
     raise InputError(f"{factor.name} takes a number, not “{as_text(given)}”. Correct it.")
 
 
-def forbidden_values(factor: Factor, levels: Sequence[float | str]) -> tuple[float, ...]:
-    """Those of `levels` that the factor has. The others may have been narrowed away, and forbid nothing."""
+def listed_values(factor: Factor, levels: Sequence[float | str], user: str) -> tuple[float, ...]:
+    """Those of `levels` that the factor has; the others may have been narrowed away. `user` begins an error."""
     if factor.numeric:
         wanted = {as_text(number_of(factor, level)) for level in levels}
-        return tuple(float(level) for level in factor.levels or () if as_text(level) in wanted)
+        known = {*map(float, factor.levels or ()), *[0.0] * factor.may_be_absent}
+        return tuple(sorted(level for level in known if as_text(level) in wanted))
     positions = {as_text(level): position_of(factor, level) for level in levels}
     for level in (level for level, position in positions.items() if position < 0):
-        for known in map(as_text, factor.levels or ()):
-            if _is_slip(fold(level), fold(known)):
+        for name in map(as_text, factor.levels or ()):
+            if _is_slip(fold(level), fold(name)):
                 raise InputError(
-                    f"A constraint forbids {factor.name} “{level}”, which is not one of its levels. "
-                    f"Did you mean “{known}”? Correct it, or remove it from the constraint."
+                    f"{user} {factor.name} “{level}”, which is not one of its levels. "
+                    f"Did you mean “{name}”? Correct it, or remove it."
                 )
     return tuple(sorted({float(position) for position in positions.values() if position >= 0}))
 

@@ -3,19 +3,29 @@
 A category is represented by its position among the factor's levels.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from math import inf
 
 from ..errors import InputError
-from ..study import AtMost, Constraint, Factor, Forbidden, Linear, Mixture, Ratio, Recipe, as_text, listed
-from .levels import forbidden_values, value_of
+from ..study import AtMost, Constraint, Factor, Forbidden, Linear, Mixture, NamedSum, Ratio, Recipe, as_text, listed
+from .levels import listed_values, value_of
+
+
+@dataclass(frozen=True)
+class Dial:
+    """The number in a limit that a user could change, and the limit at another value of it."""
+
+    value: float
+    directions: tuple[int, ...]  # in which a change may make the limit easier to meet
+    turn: Callable[[float], "Limit"]
 
 
 @dataclass(frozen=True)
 class Limit:
     text: str
     names: tuple[str, ...]
+    dial: Dial | None = field(default=None, compare=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -42,9 +52,29 @@ class Ban(Limit):
     values: tuple[tuple[float, ...], ...]  # for each name
 
 
+@dataclass(frozen=True)
+class Gap(Limit):
+    """The amount is 0, or at least `floor`."""
+
+    floor: float
+
+
+@dataclass(frozen=True)
+class OnlyWith(Limit):
+    """The first name is a dose. With a floor, it is at least that with these levels; else it is 0 without them."""
+
+    values: tuple[tuple[float, ...], ...]  # for each of the other names
+    floor: float | None
+
+
+@dataclass(frozen=True)
+class Cap(Limit):
+    most: int  # of the names are above 0
+
+
 def limits_of(factors: Sequence[Factor], mixtures: Sequence[Mixture], constraints: Sequence[Constraint]) -> list[Limit]:
     by_name = {factor.name: factor for factor in factors}
-    found = [limit for factor in factors for limit in _of_factor(factor)]
+    found = [limit for factor in factors for limit in (*_of_factor(factor), *_of_absence(factor, by_name))]
     for mixture in mixtures:
         names, total = mixture.components, mixture.total
         found.append(Sum(f"{listed(names)} add up to {as_text(total)}", names, (1.0,) * len(names), total, total))
@@ -53,14 +83,20 @@ def limits_of(factors: Sequence[Factor], mixtures: Sequence[Mixture], constraint
             found.extend(_of_linear(rule))
         elif isinstance(rule, Ratio):
             found.extend(_of_ratio(rule, by_name))
-        elif isinstance(rule, Forbidden):
+        elif isinstance(rule, AtMost):
+            found.append(_cap(rule, by_name, rule.at_most))
+        else:
             found.extend(_of_forbidden(rule, by_name))
     return found
 
 
 def holds_of(factors: Sequence[Factor], held: Recipe) -> list[Limit]:
-    values = {factor.name: value_of(factor, held[factor.name]) for factor in factors if factor.name in held}
-    return [Sum(f"{name} is held at {as_text(held[name])}", (name,), (1.0,), at, at) for name, at in values.items()]
+    def hold(factor: Factor, given: float | str) -> Limit:
+        at = value_of(factor, given)
+        dial = Dial(at, (-1, 1), lambda value: hold(factor, value)) if factor.numeric else None
+        return Sum(f"{factor.name} is held at {as_text(given)}", (factor.name,), (1.0,), at, at, dial=dial)
+
+    return [hold(factor, held[factor.name]) for factor in factors if factor.name in held]
 
 
 def describe(rule: Constraint) -> str:
@@ -69,56 +105,123 @@ def describe(rule: Constraint) -> str:
         return f"at most {rule.at_most} of {listed(rule.of, 60)} {'is' if rule.at_most == 1 else 'are'} present"
     if isinstance(rule, Forbidden):
         return " with ".join(f"{name} {_either(levels)}" for name, levels in rule.forbid.items()) + " is forbidden"
-    subject = f"the ratio {':'.join(rule.ratio)}" if isinstance(rule, Ratio) else _formula(rule.terms)
-    return f"{subject} {' and '.join(words for words, _, _ in _sides(rule.min, rule.max))}"
+    sides = (f"{words} {as_text(value)}" for words, value, _ in _sides(rule.min, rule.max))
+    return f"{_subject(rule)} {' and '.join(sides)}"
+
+
+def describe_absence(factor: Factor) -> list[str]:
+    """When the factor is 0, in the words of `describe`."""
+    unless = [f"{factor.name} is 0 unless {_levels_chosen(factor)}"] if factor.only_with else []
+    return [f"{factor.name} may be left out"] * factor.optional + unless
 
 
 def _of_factor(factor: Factor) -> Iterator[Limit]:
-    name = factor.name
+    name, absent = factor.name, factor.may_be_absent
     if factor.levels is not None:
-        values = tuple(map(float, factor.levels if factor.numeric else range(len(factor.levels))))
-        yield Levels(f"{name} can only be {_either(factor.levels)}", (name,), values)
+        levels = sorted({0.0, *map(float, factor.levels)}) if absent else factor.levels
+        values = tuple(map(float, levels if factor.numeric else range(len(levels))))
+        yield Levels(f"{name} can only be {_either(levels)}", (name,), values)
     else:
-        for words, low, high in _sides(factor.low, factor.high):
-            yield Sum(f"{name} {words}", (name,), (1.0,), low, high)
+        yield from _between(name, {name: 1.0}, 0.0 if absent else factor.low, factor.high)
     if factor.step:
-        yield Step(f"{name} has a step of {as_text(factor.step)}", (name,), factor.step)
+        yield _step(name, factor.step)
+
+
+def _step(name: str, step: float) -> Limit:
+    dial = Dial(step, (-1,), lambda value: _step(name, value))
+    return Step(f"{name} has a step of {as_text(step)}", (name,), step, dial=dial)
+
+
+def _of_absence(factor: Factor, factors: Mapping[str, Factor]) -> Iterator[Limit]:
+    name, low = factor.name, factor.low or 0.0
+
+    def gap(floor: float) -> Limit:
+        dial = Dial(floor, (-1,), gap) if floor and factor.levels is None else None
+        return Gap(f"{name} is 0 or at least {as_text(floor)}", (name,), floor, dial=dial)
+
+    if factor.optional:
+        yield gap(low)
+    if not factor.only_with:
+        return
+    names, chosen = (name, *factor.only_with), _levels_chosen(factor)
+    values = tuple(listed_values(factors[it], levels, f"{name} goes with") for it, levels in factor.only_with.items())
+    if not all(values):
+        raise InputError(f"{name} is 0 unless {chosen}, and no such level is listed. Add the level, or correct it.")
+
+    def called_for(floor: float) -> Limit:
+        dial = Dial(floor, (-1,), called_for) if factor.levels is None else None
+        return OnlyWith(f"{name} is at least {as_text(floor)} when {chosen}", names, values, floor, dial=dial)
+
+    yield OnlyWith(f"{name} is 0 unless {chosen}", names, values, None)
+    if low and not factor.optional:
+        yield called_for(low)
+
+
+def _levels_chosen(factor: Factor) -> str:
+    return " and ".join(f"{name} is {_either(levels)}" for name, levels in (factor.only_with or {}).items())
+
+
+def _cap(rule: AtMost, factors: Mapping[str, Factor], most: float) -> Limit:
+    if negative := [name for name in rule.of if (factors[name].low or 0) < 0]:
+        raise InputError(f"{negative[0]} can be negative, so it cannot count as present. Raise its low to 0 or more.")
+    dial = Dial(most, (1,), lambda value: _cap(rule, factors, value))
+    return Cap(describe(rule.changed(at_most=int(most))), rule.of, int(most), dial=dial)
 
 
 def _of_linear(rule: Linear) -> Iterator[Limit]:
     terms = {name: weight for name, weight in rule.terms.items() if weight}
     if not terms:
         raise InputError(f"The limit on {listed(rule.terms)} has only weights of 0. Give a weight, or remove it.")
-    for words, low, high in _sides(rule.min, rule.max):
-        yield Sum(f"{_formula(terms)} {words}", tuple(terms), tuple(terms.values()), low, high)
+    yield from _between(_subject(rule.changed(terms=terms)), terms, rule.min, rule.max)
+
+
+def _between(subject: str, terms: Mapping[str, float], low: float | None, high: float | None) -> Iterator[Limit]:
+    def side(words: str, value: float, directions: tuple[int, ...]) -> Limit:
+        dial = Dial(value, directions, lambda value: side(words, value, directions))
+        text, ends = f"{subject} {words} {as_text(value)}", _ends(value, directions)
+        return Sum(text, tuple(terms), tuple(terms.values()), *ends, dial=dial)
+
+    return (side(*it) for it in _sides(low, high))
 
 
 def _of_ratio(rule: Ratio, factors: Mapping[str, Factor]) -> Iterator[Limit]:
-    label = ":".join(rule.ratio)
     for name in rule.ratio:
         if (factors[name].low or 0) < 0:
-            raise InputError(f"The ratio {label} needs {name} never to be negative. Raise its low to 0 or more.")
-    for words, low, high in _sides(rule.min, rule.max):
-        weights = (1.0, -(high if low == -inf else low))
-        sides = (low if low == -inf else 0.0, high if high == inf else 0.0)
-        yield Sum(f"the ratio {label} {words}", rule.ratio, weights, *sides)
+            raise InputError(f"T{_subject(rule)[1:]} needs {name} never to be negative. Raise its low to 0 or more.")
+
+    def side(words: str, value: float, directions: tuple[int, ...]) -> Limit:
+        dial = Dial(value, directions, lambda value: side(words, value, directions)) if len(directions) == 1 else None
+        text = f"{_subject(rule)} {words} {as_text(value)}"
+        return Sum(text, rule.ratio, (1.0, -value), *_ends(0.0, directions), dial=dial)
+
+    return (side(*it) for it in _sides(rule.min, rule.max))
 
 
 def _of_forbidden(rule: Forbidden, factors: Mapping[str, Factor]) -> Iterator[Limit]:
-    values = tuple(forbidden_values(factors[name], levels) for name, levels in rule.forbid.items())
+    values = tuple(listed_values(factors[name], levels, "A constraint forbids") for name, levels in rule.forbid.items())
     if all(values):
         yield Ban(describe(rule), rule.names, values)
 
 
-def _sides(low: float | None, high: float | None) -> Iterator[tuple[str, float, float]]:
-    """The two ends of a range are separate limits, so that a conflict names only the one at fault."""
+def _sides(low: float | None, high: float | None) -> Iterator[tuple[str, float, tuple[int, ...]]]:
+    """Words, a value, and the ways that ease it. Ends are separate limits, so a conflict names only one."""
     if low is not None and low == high:
-        yield f"is fixed at {as_text(low)}", low, low
+        yield "is fixed at", low, (-1, 1)
         return
     if low is not None:
-        yield f"is at least {as_text(low)}", low, inf
+        yield "is at least", low, (-1,)
     if high is not None:
-        yield f"is at most {as_text(high)}", -inf, high
+        yield "is at most", high, (1,)
+
+
+def _ends(value: float, directions: tuple[int, ...]) -> tuple[float, float]:
+    return value if -1 in directions else -inf, value if 1 in directions else inf
+
+
+def _subject(rule: Linear | Ratio) -> str:
+    if isinstance(rule, Ratio):
+        return f"the ratio {':'.join(rule.ratio)}"
+    return rule.name if isinstance(rule, NamedSum) else _formula(rule.terms)
 
 
 def _formula(terms: Mapping[str, float]) -> str:

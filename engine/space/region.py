@@ -9,13 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..study import Constraint, Factor, Mixture, Recipe, listed
+from ..study import Constraint, Dataset, Factor, Mixture, Recipe, Study, listed
 from .frames import distinct, frame_of, point_of, points_of, recipe_of
 from .geometry.directions import Directions
 from .geometry.polytope import Polytope
 from .limits import Step, holds_of, limits_of
-from .sampling.factor_group import chances, groups_of
+from .sampling.factor_group import groups_of
+from .sampling.piece import chances
+from .sampling.switching import switched
 from .sampling.walk import nudged
+
+_SWITCHING = 0.3  # the share of neighbours that have other ingredients, where any may be absent
 
 
 class Region:
@@ -37,8 +41,16 @@ class Region:
         self._groups = groups_of(self.searched, self._limits)
         self._space = Polytope.of(self.searched, self._limits)
 
+    @classmethod
+    def of(cls, study: Study, factors: Iterable[Factor] | None = None) -> "Region":
+        """Under all of a study's limits. `factors` stand in for those of its `Dataset`."""
+        return cls(Dataset.of(study).factors if factors is None else factors, study.mixtures, study.all_constraints)
+
     def sample(self, count: int, seed: int | np.random.Generator) -> pd.DataFrame:
-        """`count` different recipes, uniformly at random; all there are, if that is fewer."""
+        """`count` different recipes, uniformly at random; all there are, if that is fewer.
+
+        Where ingredients may be absent, each choice of them is as likely as any other.
+        """
         rng = np.random.default_rng(seed)
         points = self._listing(4 * count)
         if points is None:
@@ -60,6 +72,11 @@ class Region:
             it.name: (low, high) for it, (low, high) in zip(self.searched, ends.T.tolist(), strict=True) if it.numeric
         }
 
+    def presence(self) -> dict[str, float]:
+        """For each amount that comes and goes, the share of the choices of ingredients that have it."""
+        shares = self._joined([group.presence()[None] for group in self._groups])[0]
+        return {self.searched[j].name: float(shares[j]) for j in self._space.presence.switched if 0 < shares[j] < 1}
+
     def holding(self, values: Recipe) -> "Region":
         """With some factors fixed; a block takes the value as its reference. `coordinates` stay as they were."""
         names = [factor.name for factor in self.factors]
@@ -80,12 +97,20 @@ class Region:
         return recipe_of(self.factors, self._closest(point_of(self.searched, recipe), firsts))
 
     def neighbours(self, recipes: pd.DataFrame, count: int, radius: float, rng: np.random.Generator) -> pd.DataFrame:
-        """Up to `count` other recipes near each one given: a few factors move by about `radius` of their range."""
+        """Up to `count` other recipes near each one given: a few factors move by about `radius` of their range.
+
+        Where ingredients may be absent, some have one more, one fewer or another instead.
+        """
         given = self.points(recipes)
         starts = given.copy()
         for i in np.flatnonzero(~self._space.contains(given)):
             starts[i] = self._closest(given[i], ())
-        found = nudged(self._box, self._directions, np.repeat(starts, count, axis=0), radius, rng)
+        starts = np.repeat(starts, count, axis=0)
+        found = nudged(self._box, self._directions, starts, radius, rng)
+        if self._space.presence.switched:
+            others = self._space.rounded(switched(self._box, starts, rng))
+            taken = self._space.contains(others) & ((rng.random(len(starts)) < _SWITCHING) | (found == starts).all(1))
+            found = np.where(taken[:, None], others, found)
         found = self._space.rounded(found)
         new = distinct(np.vstack([given, found]))[len(given) :]
         return frame_of(self.factors, found[new & self._space.contains(found)])

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..space import Region, design
+from ..space import Region, design, shared_settings
 from .runs import Runs
 from .stage import LaterStage
 
@@ -24,8 +24,9 @@ class Designs(LaterStage):
                 it.changed(levels=[it.reference]) if it.name == study.round_factor and it.levels else it
                 for it in self._runs.dataset.factors
             ]
-            region = Region(factors, study.mixtures, study.constraints)
+            region = Region.of(study, factors)
+            region = region.holding(shared_settings(region, study.plan.shared, made, study.seed))
             return design(region, study.design, study.seed, existing=made, benchmark=study.benchmark)
 
         inputs = (self._runs.key, self._runs.region_key, study.design, study.benchmark, study.round_factor, study.seed)
-        return self.cached(("design", *inputs), compute)
+        return self.cached(("design", *inputs, study.plan.shared), compute)

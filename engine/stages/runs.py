@@ -20,8 +20,7 @@ class Runs(Stage):
 
     @property
     def region(self) -> Region:
-        study = self.study
-        return self._cache.get(self.region_key, lambda: Region(self.dataset.factors, study.mixtures, study.constraints))
+        return self._cache.get(self.region_key, lambda: Region.of(self.study, self.dataset.factors))
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -33,12 +32,12 @@ class Runs(Stage):
 
     @cached_property
     def key(self) -> str:
-        measures = [(it.name, it.family, it.transform) for it in self.study.responses]
+        measures = [(it.name, it.family, it.transform) for it in self.study.measures]
         return fingerprint("data", self.study.factors, measures, self.study.runs)
 
     @cached_property
     def region_key(self) -> str:
-        return fingerprint("region", self.dataset.factors, self.study.mixtures, self.study.constraints)
+        return fingerprint("region", self.dataset.factors, self.study.mixtures, self.study.all_constraints)
 
     def ids(self, runs: pd.DataFrame) -> list[str]:
         """For rows of one of the dataset's tables."""

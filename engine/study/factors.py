@@ -1,5 +1,6 @@
 """What may be varied, and the limits on it."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
@@ -42,7 +43,9 @@ class Factor(Value):
 
     @property
     def label(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        """With its unit, unless the name shows that already."""
+        shown = re.search(rf"(?<![^\W_]){re.escape(self.unit)}[)\]]?$", self.name) and self.name != self.unit
+        return f"{self.name} ({self.unit})" if self.unit and not shown else self.name
 
     @field_validator("levels", "reference")
     @classmethod
@@ -119,6 +122,12 @@ class Linear(Value):
     def _coherent(self) -> Self:
         _check_limits(", ".join(self.terms), self.min, self.max)
         return self
+
+
+class NamedSum(Linear):
+    """The spec of a computed response, such as a cost. It is never stored."""
+
+    name: Name
 
 
 class Ratio(Value):

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from .factors import AtMost, Basis, Constraint, Factor, Forbidden, Mixture, SheetSettings
+from .factors import AtMost, Basis, Constraint, Factor, Forbidden, Mixture, NamedSum, SheetSettings
 from .responses import Response
 from .runs import Finding, Round, Run
 from .settings import (
@@ -72,6 +72,16 @@ class Study(Value):
     def measures(self) -> tuple[Response, ...]:
         """The responses that the lab measures; the others are computed from the recipe."""
         return tuple(response for response in self.responses if not response.computed)
+
+    @property
+    def all_constraints(self) -> tuple[Constraint, ...]:
+        """With the specs of computed responses, which are exact limits on the recipe."""
+        sums = [
+            NamedSum(name=it.name, terms=it.terms, min=it.spec.lower, max=it.spec.upper)
+            for it in self.responses
+            if it.terms and any(it.terms.values()) and it.spec
+        ]
+        return (*self.constraints, *sums)
 
     @property
     def all_columns(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from engine.space import Region
-from engine.study import Dataset, Study
+from engine.study import Study
 
 
 def number(name, low, high, **more):
@@ -29,8 +29,7 @@ def study_of(factors, mixtures=(), constraints=(), runs=()):
 
 
 def region_of(factors, mixtures=(), constraints=()):
-    study = study_of(factors, mixtures, constraints)
-    return Region(Dataset.of(study).factors, study.mixtures, study.constraints)
+    return Region.of(study_of(factors, mixtures, constraints))
 
 
 def blend(count, low=0, high=1, total=1, constraints=(), **more):

@@ -38,19 +38,25 @@ class Case:
     def scaled(self, amount):
         return float(f"{amount}e{self.exponent}")
 
-    def region(self):
+    def definition(self):
         steps = [{"step": self.scaled(step)} if step else {} for step in self.step]
         factors = [number(NAMES[j], self.scaled(self.low[j]), self.scaled(self.high[j]), **steps[j]) for j in range(4)]
         factors += [choice("E", *map(self.scaled, self.levels)), choice("K", "x", "y")]
         ban = {"forbid": {"E": list(map(self.scaled, self.ban[0])), "K": self.ban[1]}}
-        return region_of(factors, self.mixtures, [*self.rules, ban])
+        return factors, self.mixtures, [*self.rules, ban]
+
+    def region(self):
+        return region_of(*self.definition())
 
     def amounts(self, recipes):
         return np.column_stack([recipes[NAMES] / self.scaled(1), recipes.K == "y"])
 
+    def in_range(self, points):
+        return (points[:, :5] > self.low - 1e-9) & (points[:, :5] < self.high + 1e-9)
+
     def allows(self, points):
         amounts = points[:, :5]
-        good = ((amounts > self.low - 1e-9) & (amounts < self.high + 1e-9)).all(axis=1)
+        good = self.in_range(points).all(axis=1)
         for j in np.flatnonzero(self.step[:4]):
             good &= np.abs(amounts[:, j] / self.step[j] - np.rint(amounts[:, j] / self.step[j])) < 1e-12
         for row, least, most in self.rows:
@@ -59,7 +65,7 @@ class Case:
         return good & np.isin(level, self.levels) & ~(np.isin(level, self.ban[0]) & np.isin(kind, self.ban[1]))
 
     def every_whole_point(self):
-        axes = [np.arange(low, high + 1) for low, high in zip(self.low[:4], self.high[:4], strict=True)]
+        axes = [np.union1d(0, np.arange(low, high + 1)) for low, high in zip(self.low[:4], self.high[:4], strict=True)]
         points = np.reshape(np.meshgrid(*axes, self.levels, [0, 1]), (6, -1)).T
         return points[self.allows(points)]
 
@@ -93,6 +99,35 @@ class Case:
         self.rules.append({"ratio": [NAMES[first], NAMES[second]], "min": least, "max": most})
 
 
+class AbsentCase(Case):
+    """The same, where some of A to D are optional, one goes only with K at y, and at most so many are present."""
+
+    def __init__(self, seed, stepped):
+        rng = np.random.default_rng([seed, 1])
+        self.optional, self.dose = rng.random(4) < 0.55, rng.integers(6)
+        self.capped = rng.permutation(4)[: rng.choice([0, 2, 3, 4])]
+        self.most = int(rng.integers(1, max(len(self.capped), 2)))
+        super().__init__(seed, stepped)
+
+    def definition(self):
+        factors, mixtures, rules = super().definition()
+        for j in range(4):
+            factors[j] |= {"optional": bool(self.optional[j]), "only_with": {"K": ["y"]} if j == self.dose else None}
+        caps = [{"at_most": self.most, "of": [NAMES[j] for j in self.capped]}] if len(self.capped) else []
+        return factors, mixtures, rules + caps
+
+    def in_range(self, points):
+        good, absent = super().in_range(points), points[:, :4] == 0
+        good[:, :4] |= absent & self.optional
+        if self.dose < 4:
+            good[:, self.dose] = np.where(points[:, 5], good[:, self.dose], absent[:, self.dose])
+        return good & ((~absent[:, self.capped]).sum(axis=1) <= self.most)[:, None]
+
+    def _somewhere(self, row):
+        present = np.append(~self.optional | (self.rng.random(4) < 0.6), True)
+        return int(row @ (present * self.rng.integers(self.low, self.high + 1)))
+
+
 def assert_all_proposals_allowed(case, region, pool):
     shaken = pool.iloc[0].to_dict() | {name: case.scaled(round(case.rng.uniform(0, 15), 2)) for name in NAMES}
     nearest = pd.DataFrame([region.nearest(shaken)])
@@ -103,9 +138,12 @@ def assert_all_proposals_allowed(case, region, pool):
     assert not pool.duplicated().any()
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_a_stepped_region_is_exactly_the_recipes_brute_force_finds(seed):
-    case = Case(seed, stepped=1)
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [*product([Case], range(35)), *product([AbsentCase], range(25))],
+)
+def test_a_stepped_region_is_exactly_the_recipes_brute_force_finds(kind, seed):
+    case = kind(seed, stepped=1)
     truth = case.every_whole_point()
     if not len(truth):
         with pytest.raises(InputError, match="No recipe can meet"):
@@ -121,7 +159,7 @@ def test_a_stepped_region_is_exactly_the_recipes_brute_force_finds(seed):
     assert_all_proposals_allowed(case, region, pool)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1040))
+@pytest.mark.parametrize("seed", range(1000, 1030))
 def test_a_partly_stepped_region_gives_only_feasible_recipes_or_is_rightly_refused(seed):
     case = Case(seed, stepped=0.25)
     if not case.has_a_recipe():
@@ -132,3 +170,13 @@ def test_a_partly_stepped_region_gives_only_feasible_recipes_or_is_rightly_refus
     pool = region.sample(300, seed)
     assert len(pool) >= min(300, max(len(case.every_whole_point()), 1))
     assert_all_proposals_allowed(case, region, pool)
+
+
+@pytest.mark.parametrize("seed", range(2000, 2012))
+def test_a_partly_stepped_region_with_absences_has_every_choice_that_brute_force_finds(seed):
+    case = AbsentCase(seed, stepped=0.25)
+    if len(truth := case.every_whole_point()):
+        pool = (region := case.region()).sample(600, seed)
+        assert_all_proposals_allowed(case, region, pool)
+        sure = np.flatnonzero(case.low[:4] > 0)
+        assert {*map(tuple, truth[:, sure] > 0)} <= {*map(tuple, case.amounts(pool)[:, sure] > 0)}

@@ -1,5 +1,6 @@
 """Space-filling rounds: the first one, or one that fills the gaps between earlier runs."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from math import lcm
 
@@ -8,14 +9,16 @@ import pandas as pd
 
 from ...errors import InputError
 from ...study import DesignSettings, Factor, Recipe, as_text, free_name, listed
+from ..extrapolation import squared_distances
 from ..levels import number_of, position_of
 from ..region import Region
-from .spread import spread_out
+from .spread import Balance, spread_out
 
 REASON = "reason"
 FILLS, REPLICATE, BENCHMARK = "Fills the space", "Replicate, to measure noise", "Benchmark"
 
 _POOL = 6000
+_SHARED_POOL = 400
 _MOST_CROSSED = 6  # factors with levels that are also balanced in pairs
 _SHELLS = 3  # of equal volume around the centre; runs are shared among them, so that not all end on the boundary
 _LEVEL_GAP = 0.5  # a change of level counts for this much, so that other settings differ between levels too
@@ -59,6 +62,21 @@ def design(
     return runs.iloc[np.lexsort((rng.random(total), *reversed(blocks)))].reset_index(drop=True)
 
 
+def shared_settings(region: Region, names: Sequence[str], made: pd.DataFrame, seed: int) -> Recipe:
+    """One value for the whole round of each named factor: the middle at first, later what has been tried least."""
+    if not names:
+        return {}
+    pool = region.sample(_SHARED_POOL, seed)
+    others = {it.name: pool[it.name].iloc[0] for it in region.searched if it.name not in names}
+    places = region.coordinates(pool.assign(**others))
+    if len(tried := made[list(names)].dropna()):
+        squares = squared_distances(places, region.coordinates(tried.assign(**others)))
+        crowding = (1 / (squares + 0.01)).sum(axis=1)
+    else:
+        crowding = ((places - places.mean(axis=0)) ** 2).sum(axis=1)
+    return pool[list(names)].iloc[[int(crowding.argmin())]].to_dict("records")[0]
+
+
 def benchmark_row(region: Region, benchmark: Recipe) -> pd.DataFrame:
     if missing := [factor.name for factor in region.searched if benchmark.get(factor.name) in (None, "")]:
         raise InputError(f"The benchmark has no value for {listed(missing)}. Complete it, or leave it out.")
@@ -81,11 +99,22 @@ def spread_among(region: Region, pool: pd.DataFrame, made: pd.DataFrame, count: 
     widths = [1 if factor.numeric else len(factor.levels or ()) for factor in region.searched]
     continuous = np.repeat([factor.kind == "continuous" for factor in region.searched], widths)
     points = region.coordinates(both) * np.where(continuous, 1, _LEVEL_GAP)
-    labels = [pd.Index(pool[it.name].unique()).get_indexer(both[it.name]) for it in region.searched if it.levels]
+    levelled = [it.name for it in region.searched if it.levels]
+    comes_and_goes = region.presence()
+    labels = [_codes(pool[name], both[name], but_zero=name in comes_and_goes) for name in levelled]
     shells = np.append(np.full(len(made), -1), _shells(points[len(made) :, continuous]))
-    pairs = [_crossed(*pair) for pair in combinations(labels[:_MOST_CROSSED], 2)]
-    weights = np.repeat([1e4, 4, len(made) <= 1], [len(labels), len(pairs), 1])  # gaps may be in any shell
-    return pool.iloc[spread_out(points, np.column_stack([*labels, *pairs, shells]), weights, len(made), count)]
+    balances = [
+        *(Balance(codes, 1e4) for codes in labels),
+        *(Balance((both[name] > 0).to_numpy(int), 50, (1 - share, share)) for name, share in comes_and_goes.items()),
+        *(Balance(_crossed(*pair), 4) for pair in combinations(labels[:_MOST_CROSSED], 2)),
+        Balance(shells, len(made) <= 1),  # gaps may be in any shell
+    ]
+    return pool.iloc[spread_out(points, balances, len(made), count)]
+
+
+def _codes(offered: pd.Series, values: pd.Series, *, but_zero: bool) -> np.ndarray:
+    """How often an amount is left out is balanced apart from how often it has each of its levels."""
+    return pd.Index([level for level in offered.unique() if level != 0 or not but_zero]).get_indexer(values)
 
 
 def _crossed(one: np.ndarray, other: np.ndarray) -> np.ndarray:

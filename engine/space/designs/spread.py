@@ -1,5 +1,8 @@
 """Choosing points that lie far apart and are balanced over levels."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from ..extrapolation import squared_distances
@@ -7,14 +10,21 @@ from ..extrapolation import squared_distances
 _PASSES = 4
 
 
-def spread_out(points: np.ndarray, labels: np.ndarray, weights: np.ndarray, fixed: int, count: int) -> np.ndarray:
+class Balance(NamedTuple):
+    """A label of the points whose values are to be used equally often, or in the given shares."""
+
+    codes: np.ndarray  # from 0, or -1 for none
+    weight: float  # how much it matters
+    shares: tuple[float, ...] = ()
+
+
+def spread_out(points: np.ndarray, balances: Sequence[Balance], fixed: int, count: int) -> np.ndarray:
     """The places, among points[fixed:], of `count` different points to go with the first `fixed`.
 
-    Each column of `labels` holds codes from 0 (or -1 for none), to be used equally often; `weights` say how much
-    each column matters. Among the points that balance best, the least crowded is taken: the one with the least sum
-    of inverse eighth powers of distance. Every pick is then reconsidered in turn, a few times.
+    Among the points that balance best, the least crowded is taken: the one with the least sum of inverse eighth
+    powers of distance. Every pick is then reconsidered in turn, a few times.
     """
-    chooser = _Chooser(points, labels, weights, fixed, count)
+    chooser = _Chooser(points, balances, fixed, count)
     picks = [chooser.take() for _ in range(count)]
     for _ in range(_PASSES):
         before = list(picks)
@@ -27,16 +37,15 @@ def spread_out(points: np.ndarray, labels: np.ndarray, weights: np.ndarray, fixe
 
 
 class _Chooser:
-    def __init__(self, points: np.ndarray, labels: np.ndarray, weights: np.ndarray, fixed: int, count: int) -> None:
-        self.points, self.labels, self.weights = points, labels.T, weights
+    def __init__(self, points: np.ndarray, balances: Sequence[Balance], fixed: int, count: int) -> None:
+        self.points = points
+        self.labels, self.weights = [it.codes for it in balances], [it.weight for it in balances]
         self.softening = 1e-3 * points[fixed:].var(axis=0).sum() + 1e-12
         self.crowding = np.zeros(len(points))
         self.used = np.zeros(len(points), dtype=int)  # by the point itself, or by a fixed one just like it
         self.taken = np.arange(len(points)) < fixed
-        self.counts = [np.zeros(column.max() + 2) for column in self.labels]  # the last counts the code -1
-        self.quotas = [
-            (count + (column[:fixed] >= 0).sum()) // len(np.unique(column[fixed:])) for column in self.labels
-        ]
+        self.counts = [np.zeros(max(it.codes.max() + 1, len(it.shares)) + 1) for it in balances]  # the last is for -1
+        self.quotas = [_quota(it, fixed, count) for it in balances]
         for place in range(fixed):
             self.enter(place, 1)
 
@@ -52,8 +61,15 @@ class _Chooser:
     def take(self) -> int:
         excess = np.where(self.taken, np.inf, 1e9 * self.used)
         for counts, quota, column, weight in zip(self.counts, self.quotas, self.labels, self.weights, strict=True):
-            excess += (weight * np.maximum(counts + 1 - quota, 0))[column]
+            excess += (weight * np.append(np.maximum(counts + 1 - quota, 0)[:-1], 0))[column]
         best = np.flatnonzero(excess == excess.min())
         place = int(best[self.crowding[best].argmin()])
         self.enter(place, 1)
         return place
+
+
+def _quota(balance: Balance, fixed: int, count: int) -> np.ndarray | int:
+    total = count + int((balance.codes[:fixed] >= 0).sum())
+    if balance.shares:
+        return np.ceil(total * np.array([*balance.shares, 0]))
+    return total // max(len(np.setdiff1d(balance.codes[fixed:], [-1])), 1)

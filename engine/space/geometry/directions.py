@@ -49,14 +49,18 @@ class Directions:
 
 
 def chords(space: Polytope, points: np.ndarray, vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the greatest t for which point + t * vector is within the bounds and inequalities."""
+    """The least and the greatest t for which point + t * vector is within the bounds and inequalities.
+
+    An amount that may be absent goes no lower than its floor.
+    """
     unequal = space.least < space.most
     rows = space.rows[unequal]
     rates = vectors @ rows.T
     rates[np.abs(rates) <= 1e-12 * np.abs(vectors) @ np.abs(rows.T)] = 0
     values, rates = np.hstack([points, points @ rows.T]), np.hstack([vectors, rates])
     inverse = 1 / np.where(rates == 0, np.nan, rates)
-    down = (np.append(space.low, space.least[unequal]) - values) * inverse
+    low = np.where(space.presence.floor > 0, np.maximum(space.low, space.presence.floor), space.low)
+    down = (np.append(low, space.least[unequal]) - values) * inverse
     up = (np.append(space.high, space.most[unequal]) - values) * inverse
     least, most = np.fmax.reduce(np.minimum(down, up), axis=1), np.fmin.reduce(np.maximum(down, up), axis=1)
     return np.minimum(least, 0), np.maximum(most, 0)

@@ -1,9 +1,11 @@
-"""Whole multiples of a step, without float dust."""
+"""Whole multiples of a step, and listed levels, without float dust."""
 
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
+
+TOLERANCE = 1e-11  # always relative to the size of what is compared
 
 
 @lru_cache(maxsize=1024)
@@ -37,6 +39,14 @@ def floor(counts: np.ndarray) -> np.ndarray:
 
 def ceil(counts: np.ndarray) -> np.ndarray:
     return -floor(-counts)
+
+
+def nearest(values: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    return levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, values)]
+
+
+def among(values: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    return np.abs(nearest(values, levels) - values) <= TOLERANCE * np.abs(values)
 
 
 def _dust(counts: np.ndarray) -> np.ndarray:

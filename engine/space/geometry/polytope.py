@@ -9,13 +9,15 @@ import numpy as np
 from ...study import Factor
 from ..limits import Ban, Levels, Limit, Step, Sum
 from . import grid
+from .grid import TOLERANCE
+from .presence import Presence
 
-TOLERANCE = 1e-11  # always relative to the size of what is compared
+_CLEARLY = 1e-7  # of a factor's size: more than a solver's tolerance can explain
 
 
 @dataclass(frozen=True, eq=False)
 class Polytope:
-    """low <= x <= high and least <= rows @ x <= most, on steps and levels, outside the bans."""
+    """low <= x <= high and least <= rows @ x <= most, on steps and levels, outside the bans and as `presence` says."""
 
     low: np.ndarray
     high: np.ndarray
@@ -27,6 +29,7 @@ class Polytope:
     least: np.ndarray
     most: np.ndarray
     bans: tuple[dict[int, tuple[float, ...]], ...]
+    presence: Presence
 
     @classmethod
     def of(cls, factors: Sequence[Factor], limits: Sequence[Limit]) -> Self:
@@ -43,7 +46,11 @@ class Polytope:
         bans = [{column[name]: values for name, values in zip(it.names, it.values, strict=True)} for it in banning]
         size = np.array([max(abs(it.low or 0), abs(it.high or 0)) if it.numeric else 1.0 for it in factors], float)
         log = np.array([factor.scale == "log" for factor in factors])
-        return cls(low, high, size, log, step, levels, rows, least, most, tuple(bans)).within(low, high)
+        presence = Presence.of(column, limits)
+        low[presence.switched] = np.maximum(low[presence.switched], 0)
+        for j in np.flatnonzero(presence.floor * step).tolist():
+            presence.floor[j] = grid.multiples(grid.ceil(presence.floor[j] / step[j]), step[j])
+        return cls(low, high, size, log, step, levels, rows, least, most, tuple(bans), presence).within(low, high)
 
     @property
     def width(self) -> int:
@@ -63,6 +70,11 @@ class Polytope:
         return self.high > self.low
 
     @property
+    def tied(self) -> bool:
+        """Whether it is more than a box."""
+        return bool(len(self.rows) or self.bans or self.presence.switched)
+
+    @property
     def crossed(self) -> bool:
         """Whether the bounds alone leave nothing."""
         return bool((self.low > self.high).any() or (self.least > self.most).any())
@@ -70,6 +82,9 @@ class Polytope:
     def within(self, low: np.ndarray, high: np.ndarray) -> Self:
         """With narrower bounds, drawn in to the nearest step or level."""
         low, high = np.maximum(self.low, low), np.minimum(self.high, high)
+        for j in np.flatnonzero(floor := self.presence.floor).tolist():
+            low[j] = max(low[j], floor[j]) if low[j] > _CLEARLY * floor[j] else low[j]
+            high[j] = min(high[j], 0) if high[j] < (1 - _CLEARLY) * floor[j] else high[j]
         for j in np.flatnonzero(self.step).tolist():
             low[j] = grid.multiples(grid.ceil(low[j] / self.step[j]), self.step[j])
             high[j] = grid.multiples(grid.floor(high[j] / self.step[j]), self.step[j])
@@ -87,8 +102,14 @@ class Polytope:
         return self.within(np.where(columns, point, -np.inf), np.where(columns, point, np.inf))
 
     def relaxed(self) -> Self:
-        """Without steps, levels and bans."""
-        return replace(self, step=np.zeros(self.width), levels={}, bans=())
+        """Without steps, levels, bans and the limits on presence."""
+        return replace(self, step=np.zeros(self.width), levels={}, bans=(), presence=Presence.none(self.width))
+
+    def with_all_present(self) -> Self:
+        """The bounds that amounts have when they are not left out, without the limits on presence."""
+        least = np.maximum(self.presence.floor, self.presence.optional * _CLEARLY * self.size * ~self.smooth)
+        low = np.where(np.isin(np.arange(self.width), self.presence.switched), np.minimum(least, self.high), self.low)
+        return replace(self, presence=Presence.none(self.width)).within(low, self.high)
 
     def tightened(self) -> Self:
         """The same points, inside the narrower bounds that each row implies."""
@@ -116,21 +137,23 @@ class Polytope:
         for j in np.flatnonzero(self.step).tolist():
             inside &= grid.on_step(points[:, j], self.step[j])
         for j, values in self.levels.items():
-            inside &= _among(points[:, j], values)
+            inside &= grid.among(points[:, j], values)
         return inside & ~self.banned(points)
 
     def banned(self, points: np.ndarray) -> np.ndarray:
-        hit = np.zeros(len(points), dtype=bool)
+        hit = self.presence.excludes(points)
         for ban in self.bans:
-            hit |= np.all([_among(points[:, j], np.array(values)) for j, values in ban.items()], axis=0)
+            hit |= np.all([grid.among(points[:, j], np.array(values)) for j, values in ban.items()], axis=0)
         return hit
 
     def rounded(self, points: np.ndarray) -> np.ndarray:
-        """Each value at its nearest step or level inside its bounds, free of dust. Rows are not looked at."""
+        """Each value at the nearest that it can have alone, free of dust. Rows are not looked at."""
         points = np.asfortranarray(np.clip(points, self.low, self.high))
+        for j in np.flatnonzero(floor := self.presence.floor).tolist():
+            points[:, j] = np.where(points[:, j] < floor[j] / 2, 0, np.maximum(points[:, j], floor[j]))
         for j, values in enumerate(points.T):
             if j in self.levels:
-                values[:] = _nearest(values, self.levels[j])
+                values[:] = grid.nearest(values, self.levels[j])
             elif self.step[j]:
                 values[:] = grid.rounded(values, self.step[j])
             else:
@@ -179,11 +202,3 @@ def _sums(column: dict[str, int], sums: Sequence[Sum]) -> tuple[np.ndarray, ...]
     low, high = np.array([ranges.pop(tuple(unit), (-np.inf, np.inf)) for unit in np.eye(len(column))]).T
     sides = np.reshape(list(ranges.values()), (-1, 2))
     return low, high, np.reshape(list(ranges), (-1, len(column))), sides[:, 0], sides[:, 1]
-
-
-def _nearest(values: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    return levels[np.searchsorted((levels[1:] + levels[:-1]) / 2, values)]
-
-
-def _among(values: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    return np.abs(_nearest(values, levels) - values) <= TOLERANCE * np.abs(values)

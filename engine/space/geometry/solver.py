@@ -13,6 +13,7 @@ from .solver_output import stdout_diverted
 
 _SPAN = 1000.0  # what every smooth range is scaled to, which makes the solver's fixed tolerances relative
 _MOST_STEPS = 1e6  # finer steps are left to the second pass
+_UNBOUNDED = 100  # times the largest factor: stands in for a high that the search for a conflict has left out
 _KNOTS = np.concatenate([[0], 2.0 ** np.arange(-12, 2, 0.75)])  # of the broken line that stands in for a square
 
 
@@ -64,7 +65,8 @@ def hull(space: Polytope) -> Polytope:
     for i in np.flatnonzero(box.least < box.most) if len(space.rows) > 1 else ():
         ends = [solve(box.relaxed(), Aim(sign * box.rows[i])) for sign in (1, -1)]
         if ends[0] is not None and ends[1] is not None:
-            least[i], most[i] = box.rows[i] @ ends[0], box.rows[i] @ ends[1]
+            sums = np.array(ends) @ box.rows[i]  # dust beside 0 would shut out a recipe that has none of these factors
+            least[i], most[i] = np.where(np.abs(sums) <= 1e-12 * (largest[i] - smallest[i]), 0, sums)
     flat = (most - least <= 1e-12 * (largest - smallest)) | (box.least == box.most)
     level = np.clip(least, box.least, box.most)
     return replace(box, least=np.where(flat, level, least), most=np.where(flat, level, most))
@@ -76,7 +78,7 @@ def _spans(space: Polytope) -> np.ndarray:
 
 
 class _Program:
-    """Variables: u for each factor, with x = origin + unit * u; then a switch for each level."""
+    """Variables: u for each factor, with x = origin + unit * u; then a switch for each level, and for each presence."""
 
     def __init__(self, space: Polytope) -> None:
         self.space = space
@@ -85,10 +87,13 @@ class _Program:
         self.unit = np.where(self.whole, space.step, spans / _SPAN) * space.varying
         self.origin = np.where(np.isfinite(space.low), space.low, np.where(np.isfinite(space.high), space.high, 0))
         self.switches = [(j, value) for j, values in space.levels.items() for value in values]
+        self.present = {j: space.width + len(self.switches) + i for i, j in enumerate(space.presence.switched)}
+        self.count = len(self.switches) + len(self.present)
 
     def solve(self, aim: Aim) -> np.ndarray | None:
-        space, count = self.space, len(self.switches)
-        matrix, least, most = (np.concatenate(pair) for pair in zip(self._rows(), self._choices(), strict=True))
+        space, count = self.space, self.count
+        parts = self._rows(), self._choices(), self._presences()
+        matrix, least, most = (np.concatenate(same) for same in zip(*parts, strict=True))
         ends = (np.array([space.low, space.high]) - self.origin) / np.where(self.unit > 0, self.unit, 1)
         ends = np.where(self.whole, np.rint(ends), ends)
         lower, upper = np.append(ends[0], np.zeros(count)), np.append(ends[1], np.ones(count))
@@ -105,7 +110,9 @@ class _Program:
         with stdout_diverted if whole.any() else nullcontext():
             result = milp(cost, integrality=whole, bounds=Bounds(lower, upper), constraints=rows, options=options)
         if result.x is not None:
-            return self.origin + self.unit * result.x[: space.width]
+            point = self.origin + self.unit * result.x[: space.width]
+            point[[j for j, switch in self.present.items() if result.x[switch] < 0.5]] = 0
+            return point
         if result.status == 2:
             return None
         if cost.any():
@@ -118,7 +125,7 @@ class _Program:
         scale = np.abs(matrix).max(axis=1, initial=0)
         scale = np.maximum(scale, 1e-7 * np.abs(space.rows) @ np.abs(self.origin))  # keeps dust under the tolerance
         scale[scale == 0] = 1
-        padded = np.pad(matrix / scale[:, None], ((0, 0), (0, len(self.switches))))
+        padded = np.pad(matrix / scale[:, None], ((0, 0), (0, self.count)))
         return padded, (space.least - offset) / scale, (space.most - offset) / scale
 
     def _choices(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -134,6 +141,30 @@ class _Program:
             hits = np.any([(owner == j) & np.isin(value, values) for j, values in ban.items()], axis=0)
             rules.append(np.concatenate([nothing, hits, [0, len(ban) - 1]]))
         table = np.reshape(rules, (-1, space.width + len(owner) + 2))
+        return np.pad(table[:, :-2], ((0, 0), (0, len(self.present)))), table[:, -2], table[:, -1]
+
+    def _presences(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """An amount is 0 while its switch is off, and at least its floor while it is on."""
+        space, variables = self.space, np.eye(self.space.width + self.count)
+        owner, value = np.pad(np.reshape(self.switches, (-1, 2)), ((space.width, len(self.present)), (0, 0))).T
+        owner[: space.width] = owner[len(owner) - len(self.present) :] = -1
+        rules: list[tuple[np.ndarray, float, float]] = []
+        for j, switch in self.present.items():
+            unit, on = self.unit[j] or space.size[j] / _SPAN or 1, variables[switch]
+            amount, start = variables[j] * (self.unit[j] > 0), self.origin[j] / unit
+            high = space.high[j] if np.isfinite(space.high[j]) else _UNBOUNDED * (space.size.max() or 1)
+            rules.append((amount - high / unit * on, -np.inf, -start))
+            rules.append((amount - space.presence.floor[j] / unit * on, -start, np.inf))
+        for condition in space.presence.conditions:
+            on = variables[self.present[condition.dose]]
+            chosen = [1.0 * ((owner == j) & np.isin(value, values)) for j, values in condition.levels.items()]
+            if condition.floor is None:
+                rules.extend((on - one, -np.inf, 0) for one in chosen)
+            elif condition.floor:
+                rules.append((on - sum(chosen), 1 - len(chosen), np.inf))
+        for columns, most in space.presence.caps:
+            rules.append((variables[[self.present[j] for j in columns]].sum(axis=0), 0, most))
+        table = np.reshape([np.append(row, ends) for row, *ends in rules], (-1, len(variables) + 2))
         return table[:, :-2], table[:, -2], table[:, -1]
 
     def _distances(self, target: np.ndarray, pull: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -142,7 +173,7 @@ class _Program:
         lengths = np.append(np.diff(_KNOTS), np.inf)
         slopes = np.append(_KNOTS[1:] + _KNOTS[:-1], 4 * _KNOTS[-1])
         scale = pull[pulled] * self.unit[pulled]  # distance for one unit of u
-        own = np.eye(self.space.width + len(self.switches))[pulled]
+        own = np.eye(self.space.width + self.count)[pulled]
         pieces = block_diag(*[np.repeat([-1.0, 1.0], len(slopes))] * len(pulled)) if len(pulled) else own[:, :0]
         gaps = (target - self.origin)[pulled] / self.unit[pulled]
         costs = 1e6 * np.outer(scale, np.tile(slopes, 2)).ravel()

@@ -6,67 +6,40 @@ from functools import cached_property
 import numpy as np
 
 from ...study import Factor
-from ..geometry.conflict import refusal
+from ..geometry.conflict import EmptyRegionError
 from ..geometry.directions import Directions
 from ..geometry.polytope import Polytope
-from ..geometry.solver import Aim, extremes, hull, solve
+from ..geometry.solver import Aim, solve
 from ..limits import Limit
-from .listing import all_points
-from .tilted import TiltedSampler
-from .walk import walk
-
-_MOST_CELLS = 400_000  # numbers in one batch of proposals
-_LEAST_YIELD = 1 / 250  # below this share of proposals kept, walking is cheaper than rejecting
-_TRIAL = 20_000  # proposals made before the yield is judged
-_MOST_LISTED = 200_000
+from .choices import Choices
+from .piece import Piece
 
 
-class FactorGroup:
+class FactorGroup(Piece):
     def __init__(self, factors: Sequence[Factor], columns: list[int], limits: Sequence[Limit]) -> None:
         """`columns` are the places of its factors among `factors`."""
         own = [factors[j] for j in columns]
-        self.columns = columns
-        self.space = Polytope.of(own, limits)
-        self.tied = bool(len(self.space.rows) or self.space.bans)
-        witness = None if self.space.crossed else solve(self.space) if self.tied else self.space.low
+        space = Polytope.of(own, limits)
+        witness = None if space.crossed else solve(space) if space.tied else space.low
         if witness is None:
-            raise refusal(own, limits)
-        self.witness = witness
-
-    @cached_property
-    def hull(self) -> Polytope:
-        return hull(self.space) if self.tied else self.space
-
-    @cached_property
-    def corners(self) -> np.ndarray:
-        """Points among which each factor takes its least and its greatest value."""
-        return np.vstack([self.witness, extremes(self.space) if self.tied else self.space.high])
+            raise EmptyRegionError(own, limits)
+        super().__init__(space, witness)
+        self.columns = columns
 
     @cached_property
     def directions(self) -> Directions:
         return Directions.of(self.hull)
 
     @cached_property
-    def _sampler(self) -> TiltedSampler:
-        return TiltedSampler(self.hull)
-
-    def listing(self, most: int) -> np.ndarray | None:
-        """All its points, if they are few."""
-        points = all_points(self.hull, most)
-        return points if points is None else self.space.rounded(points if len(points) else self.witness[None])
+    def _choices(self) -> Choices | None:
+        return Choices(self.hull, self.witness) if self.space.presence.switched else None
 
     def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        """Uniform points, perhaps with repeats."""
-        batches: list[np.ndarray] = []
-        kept = tried = 0
-        while kept < count:
-            if tried >= _TRIAL and kept < _LEAST_YIELD * tried:
-                return self._draw_sparse(np.vstack(batches), count, rng)
-            needed = (count - kept) * (1.05 * (tried + 1) / (kept + 1) if self.tied else 1)
-            size = int(min(needed + 100 * self.tied, _MOST_CELLS // self.space.width))
-            batches.append(self._sampler.attempt(size, rng))
-            kept, tried = kept + len(batches[-1]), tried + size
-        return np.vstack(batches)[:count]
+        return self._choices.draw(count, rng) if self._choices else super().draw(count, rng)
+
+    def presence(self) -> np.ndarray:
+        """For each factor, the share of the choices of ingredients that do not leave it out."""
+        return (self._choices.table != 0).mean(axis=0) if self._choices else np.ones(self.space.width)
 
     def closest(self, target: np.ndarray, pull: np.ndarray, firsts: Sequence[np.ndarray]) -> np.ndarray:
         """The point nearest `target`. Each of `firsts` marks factors to settle before the rest, in that order."""
@@ -80,22 +53,6 @@ class FactorGroup:
                 point = np.where(space.smooth & (np.abs(found - target) <= 1e-13 * space.size), target, found)
             space = space.fixing(marked, point)
         return self.space.rounded(point[None])[0]
-
-    def _draw_sparse(self, found: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-        if (points := self.listing(_MOST_LISTED)) is not None:
-            return points[rng.choice(len(points), size=count, p=chances(self.space, points))]
-        if len(found) < 20:
-            slopes = rng.normal(size=(12, self.space.width)) / np.where(self.space.size > 0, self.space.size, 1)
-            solved = [solve(self.space, Aim(slope)) for slope in slopes]
-            found = np.vstack([found, self.corners, *(point for point in solved if point is not None)])
-        return walk(self.hull, found, count, rng)
-
-
-def chances(space: Polytope, points: np.ndarray) -> np.ndarray:
-    """The share of a sample that each point of a finite polytope should have."""
-    logs = space.log_weight(points)
-    weights = np.exp(logs - logs.max())
-    return weights / weights.sum()
 
 
 def groups_of(factors: Sequence[Factor], limits: Sequence[Limit]) -> list[FactorGroup]:

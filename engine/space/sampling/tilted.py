@@ -18,27 +18,44 @@ _NODES = 128  # for the sums that stand in for integrals while the multipliers a
 
 
 class TiltedSampler:
-    def __init__(self, space: Polytope) -> None:
-        """`space` is a `hull`: its row limits are finite."""
-        self.space = space
-        multipliers, spread = _maximum_entropy(space)
+    def __init__(self, space: Polytope, guide: Polytope | None = None) -> None:
+        """`space` is a `hull`: its row limits are finite. The tilt is made to suit `guide`, which has the same rows."""
+        self.space, guide = space, guide or space
+        multipliers, spread = _maximum_entropy(guide)
         self.tilt = multipliers @ space.rows
-        self.solved = Solved.by_finest(space, spread * np.abs(space.rows).max(axis=0, initial=0))
+        self.solved = Solved.by_finest(guide, spread * np.abs(space.rows).max(axis=0, initial=0))
         self.row_tilt = np.where(space.least < space.most, -multipliers, 0)
 
     def attempt(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """The points that survive out of `count` proposals."""
-        space, pivots = self.space, self.solved.pivots
-        points = np.empty((count, space.width), order="F")
-        points[:, ~space.varying] = space.low[~space.varying]
+        points = np.empty((count, self.space.width), order="F")
+        points[:, ~self.space.varying] = self.space.low[~self.space.varying]
         for j in self.solved.free:
             points[:, j] = self._draw(j, rng.random(count))
+        return self._survivors(points, self.space, rng)[0]
+
+    def complete(
+        self, partial: np.ndarray, within: Polytope, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """One proposal for each row's NaNs, which include the pivots: the points that survive, and their rows."""
+        space, points = self.space, np.array(partial, order="F")
+        for j in (j for j in range(space.width) if j not in self.solved.pivots):
+            unset = np.flatnonzero(np.isnan(points[:, j]))
+            points[unset, j] = self._draw(j, rng.random(len(unset))) if space.varying[j] else space.low[j]
+        return self._survivors(points, within, rng)
+
+    def _survivors(
+        self, points: np.ndarray, space: Polytope, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        pivots, rows = self.solved.pivots, np.arange(len(points))
         self.solved.complete(points)
         if len(space.rows):
-            points = points[self._log_chance(points) >= -rng.standard_exponential(count)]
+            rows = np.flatnonzero(self._log_chance(points) >= -rng.standard_exponential(len(points)))
+            points = points[rows]
         clean = space.rounded(points)
         unmoved = (np.abs(clean[:, pivots] - points[:, pivots]) <= 100 * TOLERANCE * space.size[pivots]).all(axis=1)
-        return clean[unmoved & space.contains(clean)]
+        kept = unmoved & space.contains(clean)
+        return clean[kept], rows[kept]
 
     def _log_chance(self, points: np.ndarray) -> np.ndarray:
         space, chance = self.space, np.zeros(len(points))

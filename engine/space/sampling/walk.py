@@ -31,14 +31,16 @@ def walk(space: Polytope, starts: np.ndarray, count: int, rng: np.random.Generat
 def nudged(
     space: Polytope, directions: Directions, points: np.ndarray, radius: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Each point after one to three short moves. A move that would cross a limit stops on it."""
+    """Each point after one to three short moves. A move stops at a limit, and what is absent stays so."""
     if not len(directions.vectors):
         return points
     points, chances = points.copy(), directions.chances(np.where(space.levelled, _LEVEL_WEIGHT, 1))
     moves = rng.integers(1, 4, size=len(points))
+    switched = space.presence.switched
+    odds = np.cumsum(chances * ~((points[:, switched] == 0) @ (directions.vectors[:, switched] != 0).T), axis=1)
     for turn in range(4):  # the spare turn is for moves that were blocked
-        active = np.flatnonzero(moves > 0)
-        picks = rng.choice(len(chances), size=len(active), p=chances)
+        active = np.flatnonzero((moves > 0) & (odds[:, -1] > 0))
+        picks = (odds[active] <= rng.random(len(active))[:, None] * odds[active, -1:]).sum(axis=1)
         before, vectors, whole = points[active], directions.vectors[picks], directions.whole[picks]
         lengths = _short_lengths(space, before, vectors, directions.leads[picks], radius * rng.normal(size=len(picks)))
         least, most = chords(space, before, vectors)
