@@ -1,9 +1,9 @@
 """Regret of three rules for choosing rounds, on simulated truths: `python -m benchmarks.closed_loop`.
 
-A campaign is a space-filling round of 24 runs and three rounds of six, on a study with every default. The rules share
-the truth, the first round and the stream of noise. The paper's round is the best row, three medoids by score and two
-by uncertainty. Each rule's runs are judged at two final recipes: the best row of the SVEM pool, which is the paper's
-own answer and that of random runs, and `planning.best`, which is the planner's.
+A campaign is a space-filling round of 24 runs and three rounds of six. The rules share the truth, the first round and
+the stream of noise. The paper's round is the best row, three medoids by score and two by uncertainty, by SVEM alone;
+it ends, as random runs do, with the best row of the pool. The planner uses the consensus, as a new study does, and ends
+with its recommended recipe, or with the pool's best row if it has found no signal.
 
 Seeds below 2000 were used to develop the planner. `--cost` times a round against the whole-model tests instead.
 """
@@ -12,10 +12,9 @@ import argparse
 import json
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed  # type: ignore[import-untyped]
 
@@ -27,9 +26,7 @@ from engine.workflow import Workflow
 from sample_data import SAMPLES
 
 FIRST_RUNS, ROUNDS, RUNS = 24, 3, 6
-KINDS = ("svem", "gp", "consensus")
-PROBES, MEASUREMENTS = 100, 20  # random recipes, and new measurements of each recipe, that an interval is tried on
-MOST_REGRET, COVERAGE = 0.5, (0.92, 0.98)
+MOST_REGRET = 0.5
 
 Figures = dict[str, float]
 
@@ -60,39 +57,19 @@ def with_results(study: Study, truth: Truth, recipes: pd.DataFrame) -> Study:
     return study.changed(runs=[*study.runs, *(Run(id=f"R{made + i + 1}", values=row) for i, row in enumerate(rows))])
 
 
-def first_round(truth: Truth) -> Workflow:
-    flow = Workflow(truth.study.changed(design=DesignSettings(runs=FIRST_RUNS)))
+def first_round(truth: Truth, study: Study) -> Workflow:
+    flow = Workflow(study.changed(design=DesignSettings(runs=FIRST_RUNS)))
     return flow.on(with_results(flow.study, truth, flow.designs.round()))
-
-
-def coverages(flow: Workflow, truth: Truth, places: dict[str, pd.DataFrame]) -> Iterator[Figures]:
-    """For each measured response, the share of new measurements that each model's interval holds."""
-    rng = stream(truth.seed, "coverage", len(flow.study.runs))
-    for place, recipes in places.items():
-        measured = truth.values(pd.concat([recipes] * MEASUREMENTS), rng)
-        for name in (response.name for response in flow.study.responses if not response.binomial):
-            new = measured[name].reshape(MEASUREMENTS, -1)
-            models = {kind: flow.fits.model(name, ModelSettings.build({"kind": kind})) for kind in KINDS}
-            intervals = {kind: it.predict(it.encode(recipes), flow.study.search.level) for kind, it in models.items()}
-            if place == "planned":
-                intervals["the plan's"] = dict(flow.planning.score(recipes).predictions[name])
-            for kind, limits in intervals.items():
-                yield {f"{kind} {place}": float(np.mean((new >= limits["pi_lwr"]) & (new <= limits["pi_upr"])))}
 
 
 def campaign(family: str, seed: int, rule: str) -> Figures:
     limit_threads(1)
     truth = Truth(family, seed)
-    held: list[Figures] = []
-    flow = first_round(truth)
+    flow = first_round(truth, truth.study if rule == "planner" else truth.study.changed(model=ModelSettings()))
     for _ in range(ROUNDS):
-        recipes = RULES[rule](flow)
-        if rule == "planner":
-            probes = flow.runs.region.sample(PROBES, stream(seed, "probes", len(flow.study.runs)))
-            held += coverages(flow, truth, {"planned": recipes, "medoids": paper_round(flow), "random": probes})
-        flow = flow.on(with_results(flow.study, truth, recipes))
-    finals = {"pool": flow.picks.select(Selection(by="score", k=0)), "refined": flow.planning.best()}
-    return {f"{rule} {name}": truth.regret(row) for name, row in finals.items()} | pd.DataFrame(held).mean().to_dict()
+        flow = flow.on(with_results(flow.study, truth, RULES[rule](flow)))
+    best = flow.planning.best() if rule == "planner" else []
+    return {rule: truth.regret(best if len(best) else flow.picks.select(Selection(by="score", k=0)))}
 
 
 def kept_campaign(family: str, seed: int, rule: str, folder: Path | None) -> Figures:
@@ -105,9 +82,9 @@ def kept_campaign(family: str, seed: int, rule: str, folder: Path | None) -> Fig
     return json.loads(path.read_text())
 
 
-def campaigns(seeds: range, jobs: int, folder: Path | None) -> pd.DataFrame:
+def campaigns(seeds: range, rules: list[str], jobs: int, folder: Path | None) -> pd.DataFrame:
     """A row for each family and seed."""
-    cases = [(family, seed, rule) for seed in seeds for family in FAMILIES for rule in RULES]
+    cases = [(family, seed, rule) for seed in seeds for family in FAMILIES for rule in rules]
     figures = Parallel(jobs)(delayed(kept_campaign)(*case, folder) for case in cases)
     return pd.DataFrame(figures, index=[case[:2] for case in cases]).groupby(level=0).first().rename(lambda it: it[0])
 
@@ -128,22 +105,12 @@ def ratio_text(ours: pd.Series, theirs: pd.Series) -> str:
 
 def report(table: pd.DataFrame) -> bool:
     """Prints the figures, and returns whether every target is met."""
-    ours, paper = table["planner refined"], table["paper pool"]
-    regrets = table[[f"{rule} {final}" for rule in RULES for final in ("pool", "refined")]]
-    held = table[
-        ["the plan's planned", *(f"{kind} {place}" for kind in KINDS for place in ("planned", "medoids", "random"))]
-    ]
-    ratio = ours.mean() / paper.mean()
-    print(f"Regret in {len(table)} paired campaigns, by the rule for the rounds and the final recipe")
-    print(summary(regrets.assign(**{"planner refined - paper pool": ours - paper})))
-    print(f"\nPlanner over paper, each with its own final recipe: {ratio_text(ours, paper)} (target {MOST_REGRET})")
-    for final in ("pool", "refined"):
-        print(f"Both with the {final} recipe: {ratio_text(table[f'planner {final}'], table[f'paper {final}'])}")
-    print(f"\nNew measurements inside the 95% interval, in the planner's campaigns (target {COVERAGE})")
-    print(summary(held))
-    nowhere_worse = ((ours - paper).groupby(level=0).mean() <= 0).all()
-    shown = held.drop(columns="svem planned")  # a plan shows its own interval in the place of this one
-    return bool(ratio <= MOST_REGRET and nowhere_worse and shown.mean().between(*COVERAGE).all())
+    print(f"Regret in {len(table)} paired campaigns\n{summary(table)}")
+    if not {"planner", "paper"} <= set(table):
+        return True
+    ours, paper = table["planner"], table["paper"]
+    print(f"\nPlanner over paper: {ratio_text(ours, paper)} (target {MOST_REGRET})")
+    return bool(ours.mean() <= MOST_REGRET * paper.mean() and ((ours - paper).groupby(level=0).mean() <= 0).all())
 
 
 def report_cost() -> bool:
@@ -165,12 +132,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--seeds", type=int, default=24, help="campaigns in each family")
+    parser.add_argument("--rules", nargs="+", choices=list(RULES), default=list(RULES))
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep finished campaigns here, and resume from them")
     parser.add_argument("--cost", action="store_true")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.seeds)
-    return int(not (report_cost() if options.cost else report(campaigns(seeds, options.jobs, options.keep))))
+    return int(
+        not (report_cost() if options.cost else report(campaigns(seeds, options.rules, options.jobs, options.keep)))
+    )
 
 
 if __name__ == "__main__":

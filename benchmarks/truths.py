@@ -13,7 +13,7 @@ from scipy.special import expit
 from engine.runtime.seeds import stream
 from engine.search.desirability import Goal, geometric_score, goal_weights
 from engine.space import Region
-from engine.study import Response, Study
+from engine.study import NEW_STUDY_MODEL, Response, Spec, Study
 from engine.workflow import Workflow
 
 NOISE = 0.33  # of a response's SD over the region
@@ -128,11 +128,27 @@ class Truth:
         if len(responses) > 1:
             true = self.values(self._reference)
             responses = [it.changed(low=true[it.name].min(), high=true[it.name].max()) for it in responses]
-        return Study.build({**space, "responses": responses, "seed": self.seed})
+        return Study.build({**space, "responses": responses, "seed": self.seed, "model": NEW_STUDY_MODEL})
+
+    @cached_property
+    def with_specs(self) -> Study:
+        """Each spec leaves the true best recipe a margin, of 0.3 to 1.5 SDs of that response over the region."""
+        rng, best, usual = stream(self.seed, "specs"), self.values(self._best), self.values(self._reference)
+
+        def spec(response: Response) -> Spec:
+            there, margin = float(best[response.name][0]), rng.uniform(0.3, 1.5) * usual[response.name].std()
+            if response.binomial:
+                return Spec(lower=0.5)
+            lower, upper = there - margin, there + margin
+            return Spec(
+                lower=None if response.goal == "min" else lower, upper=None if response.goal == "max" else upper
+            )
+
+        return self.study.changed(responses=[it.changed(spec=spec(it)) for it in self.study.responses])
 
     @cached_property
     def region(self) -> Region:
-        return Workflow(Study.build(FAMILIES[self.family][0])).region
+        return Workflow(Study.build(FAMILIES[self.family][0])).runs.region
 
     def values(self, recipes: pd.DataFrame, noise: np.random.Generator | None = None) -> dict[str, np.ndarray]:
         """The true responses; with `noise`, a measurement of each."""
@@ -147,9 +163,12 @@ class Truth:
                 values[response.name] = 100 * np.exp(0.3 * seen) if response.transform == "log" else 10 * seen
         return values
 
+    def in_noise_sds(self, response: Response, values: np.ndarray) -> np.ndarray:
+        return (np.log(values) / 0.3 if response.transform == "log" else values / 10) / NOISE
+
     def regret(self, recipe: pd.DataFrame) -> float:
         """The gap to the true best, over the gap between the true best and the average recipe."""
-        best, average = self._best_and_average
+        best, average = self._merit(self._best)[0], self._merit(self._reference).mean()
         return float((best - self._merit(recipe)[0]) / (best - average))
 
     def _merit(self, recipes: pd.DataFrame) -> np.ndarray:
@@ -171,9 +190,9 @@ class Truth:
         return [(surface, surface(places).mean(), surface(places).std()) for surface in surfaces]
 
     @cached_property
-    def _best_and_average(self) -> tuple[float, float]:
+    def _best(self) -> pd.DataFrame:
         recipes, rng = self._reference, stream(self.seed, "true best")
         for radius in np.geomspace(0.4, 0.01, 12):
             leaders = recipes.iloc[np.argsort(-self._merit(recipes))[:20]]
             recipes = pd.concat([leaders, self.region.neighbours(leaders, 60, radius, rng)])
-        return float(self._merit(recipes).max()), float(self._merit(self._reference).mean())
+        return recipes.iloc[[self._merit(recipes).argmax()]]

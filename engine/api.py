@@ -41,4 +41,4 @@ def design(study: Study, runs: int) -> pd.DataFrame:
 
 def plan(study: Study, runs: int) -> pd.DataFrame:
     """The recommended next round, with predictions and reasons."""
-    return plan_table(checked_workflow(study.changed(plan=study.plan.changed(runs=runs)), warn))
+    return plan_table(checked_workflow(study.changed(plan=study.plan.changed(runs=runs)), warn), warn)

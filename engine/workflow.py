@@ -4,6 +4,7 @@ from operator import attrgetter
 
 from .runtime.cache import Cache
 from .stages.designs import Designs
+from .stages.doubts import Doubts
 from .stages.fits import Fits
 from .stages.held_out import HeldOut
 from .stages.picks import Picks
@@ -24,9 +25,10 @@ class Workflow:
         self.signal = SignalTests(self.runs, self.fits)
         self.sampled = Pool(self.runs)
         self.scores = Scores(self.runs, self.fits, self.sampled, self.signal)
-        self.picks = Picks(self.runs, self.fits, self.sampled, self.scores)
+        self.doubts = Doubts(self.runs, self.fits, self.held_out, self.scores)
+        self.planning = Planning(self.runs, self.fits, self.held_out, self.scores, self.doubts)
+        self.picks = Picks(self.runs, self.fits, self.sampled, self.scores, self.planning)
         self.designs = Designs(self.runs)
-        self.planning = Planning(self.runs, self.fits, self.sampled, self.scores)
 
     def on(self, study: Study) -> "Workflow":
         """For an edited study; whatever still holds is kept."""

@@ -8,9 +8,8 @@ import streamlit as st
 from engine.models.model import Model
 from engine.models.validation import Validation
 from engine.report import fit_figures
-from engine.report.words import digits, fit_sentence, fit_summary
-from engine.runtime.threads import portion
-from engine.study import Response
+from engine.report.words import counted, digits, fit_sentence, fit_summary
+from engine.study import Response, listed
 from engine.study.edits import set_status, update_response
 from engine.workflow import Workflow
 from pages.model_settings import compare_models, model_settings
@@ -41,10 +40,8 @@ def page() -> None:
 
 
 def _validations(flow: Workflow) -> dict[str, Validation]:
-    with portion(0, 0.25):
-        flow.fits.models()
-    with portion(0.25, 1):
-        return flow.held_out.validations()
+    flow.fits.models()
+    return flow.held_out.validations()
 
 
 def _response(response: Response, validation: Validation) -> None:
@@ -75,7 +72,7 @@ def _response(response: Response, validation: Validation) -> None:
         plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
     if not response.binomial:
         with advice:
-            _advice(response, model, validation, ids)
+            _advice(response)
 
 
 def _figures_of_merit(response: Response, model: Model, validation: Validation) -> None:
@@ -86,44 +83,34 @@ def _figures_of_merit(response: Response, model: Model, validation: Validation) 
         if not response.binomial:
             st.metric("Typical miss", _short(response, validation.rmse), help=glossary.MISS)
             level = session().study.search.level
-            half = _short(response, model.usual_margin(level), "±")
-            st.metric(f"New measurement ({level:.0%})", half, help=glossary.NEW_MEASUREMENT)
+            half = _short(response, validation.margin(model.noise, level), "±")
+            st.metric(f"A new batch ({level:.0%})", half, help=glossary.NEW_MEASUREMENT)
         seen = Validation(model.training.y, model.fit.mean(model.training.points))
         st.metric("R² on the fitted runs", f"{seen.r2:.2f}", help=glossary.IN_SAMPLE)
         st.metric("Runs used", len(validation.actual))
+    flow = workflow()
+    if (units := len(flow.fits.units(response.name).y)) < len(validation.actual):
+        note(f"Rows of one recipe count as one, which leaves {units}.", glossary.REPEATS)
+    if beyond := int(flow.runs.dataset.beyond[response.name].abs().sum()):
+        note(f"Known only to lie beyond a limit: {counted(beyond, 'result')}. The plots show their likeliest values.")
 
 
 def _short(response: Response, amount: float, sign: str = "") -> str:
     return f"×/÷ {digits(exp(min(amount, 50)))}" if response.transform == "log" else sign + digits(amount)
 
 
-def _advice(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
-    """On the wrong scale, honest runs look suspect and the interval is off; so the scale comes first."""
-    name, level = response.name, session().study.search.level
+def _advice(response: Response) -> None:
+    """On the wrong scale, honest runs look suspect; so the scale comes first."""
+    name = response.name
     if computed(f"Trying a log scale for {name}", lambda flow: flow.held_out.log_would_help(name)):
         say("info", f"{name} is predicted clearly better on a log scale. Results would stay in its own units.")
         button("Use a log scale", f"Put {name} on a log scale", lambda it: update_response(it, name, transform="log"))
         return
-    _suspects(response, model, validation, ids)
-    inside = validation.share_within(model.usual_margin(level))
-    if inside < level - 0.15:
-        say(
-            "warning",
-            f"Only {inside:.0%} of held-out runs fell within that range for a new measurement. Expect more scatter.",
-        )
-
-
-def _suspects(response: Response, model: Model, validation: Validation, ids: list[str]) -> None:
-    actual, held_out, odd = (
-        model.in_units(validation.actual),
-        model.in_units(validation.held_out),
-        validation.suspects(),
-    )
-    if not len(odd):
+    if not (suspects := workflow().doubts.suspects(response)):
         return
-    cases = [f"Run {ids[i]} gave {digits(actual[i])} where the others point to {digits(held_out[i])}." for i in odd]
-    say("warning", f"Suspect: {' '.join(cases)} Check the record; exclude a run only if something went wrong with it.")
+    cases = listed((clause for _, clause in suspects), 30)
+    say("warning", f"Suspect: {cases}. Check the record; exclude a run only if something went wrong with it.")
     with st.container(horizontal=True):
-        for run_id in (ids[i] for i in odd):
-            change = partial(set_status, run_id=run_id, status="excluded", reason=f"Suspect {response.name}")
+        for run_id, _ in suspects:
+            change = partial(set_status, run_id=run_id, status="excluded", reason=f"Suspect {name}")
             button(literal(f"Exclude {run_id}"), f"Excluded the suspect run {run_id}", change)

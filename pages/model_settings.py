@@ -13,7 +13,7 @@ from engine.study import Dataset, Study, as_text
 from engine.study.edits import update_response
 from engine.workflow import Workflow
 from ui import glossary
-from ui.editors import Editor, Fields, Typed, view
+from ui.editors import Editor, Fields, Typed, button, view
 from ui.jobs import computed, workflow
 from ui.session import session
 from ui.text import folded, note, table
@@ -25,9 +25,12 @@ _RELAXED = {None: "By kind of result", True: "On", False: "Off"}
 
 
 def compare_models() -> None:
-    st.subheader("Model", anchor=False)
+    st.subheader("Model", anchor=False, help=glossary.MODELS)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        Editor.of_settings("the model", "model").choice("kind", "In use", MODEL_NAMES, width=280)
+        Editor.of_settings("the model", "model").choice("kind", "In use", MODEL_NAMES, width=300)
+        other = "consensus" if session().study.model.kind == "svem" else "svem"
+        label = {"svem": "Use SVEM alone, as in the paper", "consensus": "Use the consensus"}[other]
+        button(label, f"Changed the model to {other}", lambda it: it.changed(model=it.model.changed(kind=other)))
         wanted = view(st.toggle, "Compare all models on held-out runs", "compare", False, help=glossary.HELD_OUT)
     if not wanted or (found := computed("Comparing the models", _all_validations)) is None:
         return
@@ -79,8 +82,9 @@ def model_settings() -> None:
         editor.flag(
             "debias", "Debias", help="Rescales predictions by the line through measured against predicted, as JMP does."
         )
+        editor.flag("repeats", "Count every repeat as a run of its own", "together", "apart", help=glossary.REPEATS)
         editor.complaint()
-        for response in (it for it in study.responses if not it.binomial):
+        for response in (it for it in study.measures if not it.binomial):
             scale = Editor(f"the scale of {response.name}", dict(response), partial(_rescaled, name=response.name))
             scale.flag("transform", f"Log scale for {response.name}", "none", "log", help=glossary.LOG)
             scale.complaint()

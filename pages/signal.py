@@ -18,7 +18,7 @@ def page() -> None:
     if not shell.can_fit():
         return
     study = session().study
-    if all(response.binomial for response in study.responses):
+    if all(response.binomial for response in study.measures):
         conclusion("This test is for numeric results. For pass/fail, judge by the held-out figures on the Fit page.")
     elif study.test is None:
         conclusion("Do the factors really affect the results, or could the fit be chance? One test tells.")
@@ -28,12 +28,12 @@ def page() -> None:
         results = st.container()
         _settings()
         with results:
-            if (signals := computed("Testing", lambda flow: flow.signal.tests())) is not None:
-                _results(study, signals)
+            if found := computed("Testing", lambda flow: (flow.signal.tests(), flow.held_out.with_signal())):
+                _results(study, *found)
     shell.onward("Explore", "explore the model")
 
 
-def _results(study: Study, signals: dict[str, Signal]) -> None:
+def _results(study: Study, signals: dict[str, Signal], advised: list[str]) -> None:
     found = [name for name, signal in signals.items() if signal.p_value < 0.05]
     others = [name for name in signals if name not in found]
     if found:
@@ -43,15 +43,24 @@ def _results(study: Study, signals: dict[str, Signal]) -> None:
         )
     else:
         conclusion("No result shows clear signal yet. More runs, spread widely, are the best next step.")
+    if found and not advised:
+        note(
+            "The runs still do not show where the better recipes lie, so no best recipe is given yet. "
+            "The next round explores."
+        )
+    elif advised and not found:
+        note(f"The Gaussian process does find a pattern in {listed(advised, 30)}. Treat its advice as tentative.")
     note("Where your results stand apart from the shuffled ones, the fit is more than chance.", glossary.P_VALUE)
     for name, signal in signals.items():
         with st.container(gap=None):
             st.markdown(f"**{literal(signal_sentence(name, signal))}**")
-            note(
-                f"p = {signal.p_value:.2g}; weight multiplier {signal.multiplier:.2g}. {signal.note}",
-                glossary.MULTIPLIER,
-            )
+            if signal.note:
+                note(signal.note)
         plot(signal_distances(signal), f"signal:{name}", "Distances of the real and the shuffled fits")
+    if signals:
+        with folded("Weights by signal"):
+            multipliers = (f"{name} × {signal.multiplier:.2g}" for name, signal in signals.items())
+            note(f"{listed(multipliers, 30)}.", glossary.MULTIPLIER)
     if untested := [response.name for response in study.responses if response.binomial]:
         note(f"Pass/fail results have no such test: {listed(untested)}.")
 

@@ -6,9 +6,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from engine import work
 from engine.errors import InputError
 from engine.models.model import Model
+from engine.runtime import threads
 from engine.runtime.cache import Cache
 from engine.search.selection import among
 from engine.study import Selection
@@ -144,9 +144,9 @@ def test_two_threads_that_want_one_result_compute_it_once():
 
 def test_progress_rises_through_nested_steps_and_work_can_be_cancelled():
     seen = []
-    with work.monitored(work.Monitor()) as monitor, pytest.raises(work.Cancelled):
-        for outer in work.steps("ab", str):
-            for _ in work.steps(range(2)):
+    with threads.monitored(threads.Monitor()) as monitor, pytest.raises(threads.Cancelled):
+        for outer in threads.steps("ab", str):
+            for _ in threads.steps(range(2)):
                 seen.append((monitor.label, monitor.fraction))
                 monitor.cancelled = outer == "b"
     assert seen == [("a", 0), ("a", 0.25), ("b", 0.5)]
@@ -160,10 +160,10 @@ def test_a_small_job_gets_its_turn_beside_a_large_one():
         small_done.wait(0.01)
         finished.append(index)
 
-    large = threading.Thread(target=work.spread, args=(slow, range(2000)))
+    large = threading.Thread(target=threads.spread, args=(slow, range(2000)))
     large.start()
     started.wait()
-    assert work.spread(str, range(4)) == ["0", "1", "2", "3"]
+    assert threads.spread(str, range(4)) == ["0", "1", "2", "3"]
     ahead = len(finished)
     small_done.set()
     large.join()

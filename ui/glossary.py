@@ -8,7 +8,7 @@ R2 = "The share of the variation that the model explains: 1 is perfect, 0 is no 
 IN_SAMPLE = "The same share for the runs that the model was fitted to. It flatters a flexible model; do not rely on it."
 MISS = "The root mean square of measured minus predicted, on held-out runs."
 AUC = "The chance that a pass is given a higher prediction than a fail: 1 is perfect, 0.5 is guessing. " + HELD_OUT
-NEW_MEASUREMENT = "Where one new measurement is expected to fall. It covers doubt about the model and the lab's noise."
+NEW_MEASUREMENT = "Where one new batch is expected to fall. It covers doubt about the model and the lab's noise."
 SPREAD = "The range over the ensemble's members. It shows where the model is unsure; new measurements scatter more."
 TERMS = (
     "A member is one fit of the ensemble, and a term is a factor, its square or cube, or a product of factors. "
@@ -24,7 +24,20 @@ SCORE = "The weighted geometric mean of the desirabilities: 1 if every goal is m
 WEIGHT = "How much this goal counts beside the others. Only the proportions matter."
 ANCHORS = "Left empty, it is taken from the predictions for all possible recipes (their 2% or 98% point)."
 SHAPE = "1 is a straight ramp. Above 1, only values near the best count; below 1, most of the range does."
-SPEC = "A limit that the true mean should meet. The chance of being in spec is the share of members that meet it."
+SPEC = "What a batch must meet. The chance in spec is the chance that one new batch meets every spec, noise included."
+BOUNDS = "What is physically possible, such as 0 to 100 for a yield. No prediction or range leaves it."
+REPEATS = (
+    "Rows with the same settings may be several readings of one batch, so by default they weigh as one run. "
+    "Their scatter still tells how noisy a result is."
+)
+MODELS = (
+    "The consensus averages SVEM with a Gaussian process; it misses less, and its ranges hold more often. "
+    "Whichever model is in use gives every prediction, range, chance and recommendation."
+)
+SHARED = (
+    "Settings that cannot differ between the runs, such as one temperature for a plate. The planner picks the value."
+)
+COST = "Known exactly from the recipe, so it is never measured. Enter what one unit of each factor adds."
 UNCERTAINTY = "How widely the members disagree about a recipe, from 0 (least among possible recipes) to 1 (most)."
 MEDOIDS = (
     "Medoids are recipes from the shortlist that differ from each other and each stand for a group of similar ones."
@@ -52,6 +65,6 @@ ALPHAS = (
 )
 MAPS = f"**Score**: {SCORE} **Uncertainty**: {UNCERTAINTY} **Spec**: {SPEC}"
 BEST = (
-    "Chosen by the model in use together with a Gaussian process, allowing for spec limits, and then fine-tuned. "
-    "It can differ a little from the top of the ranking on the Goals page, which uses the one model alone."
+    "The recipe expected to serve your goals best, allowing for the specs and for how sure the forecast is. "
+    "None of the possible recipes scored has both a higher score and a better chance."
 )

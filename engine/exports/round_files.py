@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..report.document import report_html
+from ..report.words import grouped_doubts
 from ..runtime.seeds import stream
 from ..sheets import CsvStyle, bench_sheet, to_csv, to_workbook
-from ..study import Study
+from ..study import free_name
 from ..study.edits import newest_round, next_ids
 from ..version import __version__
 from ..workflow import Workflow
@@ -34,13 +35,13 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
     pool, runs, candidates = timed(
         "search", lambda: (flow.scores.pool(), flow.scores.measured(), flow.picks.candidates())
     )
-    notes = [*flow.fits.warnings(), *(f"{name}: {it.note}" for name, it in signals.items() if it.note)]
-    for note in filter(None, [*notes, pool.why_unacceptable()]):
+    sheet, doubts = _candidate_sheet(flow, candidates, batch, warn), flow.doubts.general()
+    notes = [*doubts, *(f"{name}: {it.note}" for name, it in signals.items() if it.note), pool.why_unacceptable()]
+    for note in filter(None, notes):
         warn(note)
-    sheet = _candidate_sheet(study, candidates, batch)
     return {
         "candidates.csv": to_csv(sheet, style),
-        "candidates.xlsx": to_workbook(study, sheet),
+        "candidates.xlsx": to_workbook(study, sheet, doubts),
         "pool.csv": to_csv(pool.table(reserved=study.headers), style),
         "runs.csv": to_csv(runs.table(), style),
         "summary.json": json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode(),
@@ -48,8 +49,9 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
     }
 
 
-def _candidate_sheet(study: Study, candidates: pd.DataFrame, batch: float | None) -> pd.DataFrame:
+def _candidate_sheet(flow: Workflow, candidates: pd.DataFrame, batch: float | None, warn: Warn) -> pd.DataFrame:
     """The candidates in their order of merit, with IDs, a random run order and empty columns for the bench."""
+    study = flow.study
     ids = candidates.get(study.id_column, pd.Series(None, index=candidates.index)).astype(object)
     new = ids.isna().to_numpy()
     order = np.full(len(ids), np.nan)
@@ -57,10 +59,14 @@ def _candidate_sheet(study: Study, candidates: pd.DataFrame, batch: float | None
     fresh = next_ids(study, newest_round(study) + 1, new.sum())
     ids[new] = [fresh[int(place) - 1] for place in order[new]]
     settings = candidates[[factor.name for factor in study.factors]]
-    bench = bench_sheet(study, settings.assign(**{study.id_column: ids}), batch=batch)
+    doubts = flow.doubts.of_recipes(settings)
+    for doubt in grouped_doubts("Candidate", ids, doubts):
+        warn(doubt)
+    recipes = settings.assign(**{study.id_column: ids, free_name("doubt", study.headers): doubts})
+    bench = bench_sheet(study, recipes, batch=batch, doubts=flow.doubts.general())
     bench[bench.columns[1]] = order
     extra = bench.drop(columns=[it.label for it in study.factors] + list(settings), errors="ignore")
-    empty = [response.name for response in study.responses]
+    empty = [response.name for response in study.measures]
     kept = candidates.drop(columns=[study.id_column, *empty], errors="ignore")
     return pd.concat([kept, extra.drop(columns=list(kept), errors="ignore")], axis=1)
 
@@ -81,5 +87,15 @@ def _summary(flow: Workflow, seconds: dict[str, float]) -> dict[str, Any]:
         "seed": flow.study.seed,
         "columns": flow.runs.columns,
         "responses": responses,
+        "best": _best(flow),
+        "doubts": flow.doubts.general(),
         "seconds": seconds,
     }
+
+
+def _best(flow: Workflow) -> dict[str, Any] | None:
+    if not any(it.scored or it.spec for it in flow.study.responses) or (best := flow.planning.best()).empty:
+        return None
+    overall = flow.planning.score(best).overall
+    found = {"recipe": best.to_dict("records")[0], "score": None}
+    return found | {name: float(overall[name][0]) for name in ("score", "p_pass") if name in overall}

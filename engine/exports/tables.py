@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..intake.runs import match_columns
+from ..report.words import grouped_doubts
 from ..study import Study, free_name, listed, typed_settings
 from ..tables import Table
 from ..workflow import Workflow
@@ -24,11 +25,15 @@ def design_table(flow: Workflow) -> pd.DataFrame:
     return flow.designs.round().drop(columns=free_name("reason", [factor.name for factor in flow.study.factors]))
 
 
-def plan_table(flow: Workflow) -> pd.DataFrame:
-    plan, headers = flow.planning.round(), flow.study.headers
-    table = plan.recipes.copy() if plan.best.empty else flow.planning.score(plan.recipes).table(reserved=headers)
+def plan_table(flow: Workflow, warn: Warn) -> pd.DataFrame:
+    plan, scored, headers = flow.planning.round(), flow.planning.scored_round(), flow.study.headers
+    table = scored.table(reserved=headers) if scored else plan.recipes.copy()
+    doubts = flow.doubts.of_recipes(plan.recipes)
     table[free_name("extrapolation", headers)] = flow.runs.extrapolates(plan.recipes).astype(int)
     table[free_name("reason", headers)] = plan.reasons
+    table[free_name("doubt", headers)] = doubts
+    for doubt in [*flow.doubts.general(), *grouped_doubts("Recipe", range(1, len(doubts) + 1), doubts)]:
+        warn(doubt)
     return table
 
 
@@ -55,4 +60,6 @@ def predictions_at(flow: Workflow, table: Table, warn: Warn) -> pd.DataFrame:
         for level in sorted(set(recipes[factor.name]) - set(axis.levels)) if axis.levels else ():
             warn(f"No run has {factor.name} = “{level}”, so it is predicted as the average of the other levels.")
     computed = flow.scores.predict(recipes).columns
+    for doubt in [*flow.doubts.general(), *grouped_doubts("Row", table.row_numbers, flow.doubts.of_recipes(recipes))]:
+        warn(doubt)
     return table.frame().assign(**{free_name(name, table.columns): values for name, values in computed.items()})

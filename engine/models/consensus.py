@@ -1,15 +1,17 @@
 """Half the Gaussian process, half the median of three SVEM fits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
 
 from ..runtime.threads import steps
 from ..study import ModelSettings
-from .gp import Process, fit_gp
+from .forecast import Joint
+from .gp import Process, fit_gp, quantiles
 from .learner import Noise, Training
 from .linear import LinearEnsemble
+from .repeats import on_units
 from .svem import fit_svem
 
 SUREST = 1e-6  # no chance is nearer to 0 or 1 when it becomes a logit
@@ -24,17 +26,22 @@ class Consensus:
     def noise(self) -> Noise:
         return self.process.noise
 
+    def posterior(self, points: np.ndarray) -> Joint:
+        """For a measured response: wider than the process's where the two halves disagree."""
+        own = self.process.posterior(points)
+        gap = (self._median(points) - own.mean) / 2
+        return replace(own, mean=own.mean + gap, variance=own.variance + gap**2)
+
     def mean(self, points: np.ndarray) -> np.ndarray:
-        return (self.process.mean(points) + self._median(points)) / 2
+        if self.process.binomial:
+            return (self.process.mean(points) + self._median(points)) / 2
+        return self.posterior(points).mean
 
     def members(self, points: np.ndarray) -> np.ndarray:
-        """The process's members about the consensus, wider where the two halves disagree."""
-        members, other = self.process.members(points), self._median(points)[:, None]
-        if self.process.binomial:
-            return _moved_to(members, (members.mean(axis=1, keepdims=True) + other) / 2)
-        own, variance = members.mean(axis=1, keepdims=True), members.var(axis=1, keepdims=True)
-        stretch = np.sqrt(1 + ((other - own) / 2) ** 2 / np.where(variance > 0, variance, np.inf))
-        return (own + other) / 2 + stretch * (members - own)
+        if not self.process.binomial:
+            return quantiles(self.posterior(points))
+        members = self.process.members(points)
+        return _moved_to(members, (members.mean(axis=1, keepdims=True) + self._median(points)[:, None]) / 2)
 
     def term_use(self) -> dict[str, float]:
         return self.ensembles[0].term_use()
@@ -48,7 +55,8 @@ def fit_consensus(training: Training, settings: ModelSettings, seed: int) -> Con
     own = settings.changed(kind="svem")
     orders = {name: min(getattr(own, name), 2) for name in ("factorial_order", "polynomial_order")}
     simple = [own.changed(**orders, partial_cubic="none", coding=coding) for coding in ("raw", "centered")]
-    ensembles = tuple(fit_svem(training, it, seed + number) for number, it in steps(list(enumerate([own, *simple]))))
+    fit = on_units(fit_svem)
+    ensembles = tuple(fit(training, it, seed + number) for number, it in steps(list(enumerate([own, *simple]))))
     return Consensus(fit_gp(training, settings, seed), ensembles)
 
 

@@ -62,5 +62,6 @@ def _folds(y: np.ndarray, count: int, stratified: bool, rng: np.random.Generator
 def _loss(coefficients: np.ndarray, x: np.ndarray, y: np.ndarray, binomial: bool) -> np.ndarray:
     eta = coefficients[..., :-1] @ x.T + coefficients[..., -1:]
     if binomial:
-        return -2 * np.log(np.clip(expit((2 * y - 1) * eta), CLIP, 1)).sum(axis=-1)
+        passing, failing = (np.log(np.clip(expit(sign * eta), CLIP, 1)) for sign in (1, -1))
+        return -2 * (y * passing + (1 - y) * failing).sum(axis=-1)
     return np.square(y - eta).sum(axis=-1)

@@ -14,6 +14,7 @@ from scipy.special import expit
 from .covariance import AMPLITUDES, Layout, Pairs
 
 NOISE = (0.1, 1.3)  # median and log SD of its variance, for a response of variance 1
+WITHIN = (1.0, 2.0)  # the share of that variance which rows of one recipe do not have in common; at most 1
 LOGIT_VARIANCE = 4.0  # the amplitudes of a pass/fail response are this much larger
 JITTER = 1e-10  # of the largest variance; keeps noise-free replicates from making the covariance singular
 WIDEST = 7.0  # prior SDs that a scale may move
@@ -64,6 +65,7 @@ def solve_binomial(covariance: np.ndarray, y: np.ndarray) -> Solution:
 class Tuned:
     scales: np.ndarray  # in the order of `Layout.prior`
     noise: float
+    within: float  # near 1 if repeats are new batches, near 0 if they only read one batch again
     learned: float  # how many of the scales the runs, not the priors, decided
     log_evidence: float  # up to a constant that depends on the number of runs alone
 
@@ -71,11 +73,16 @@ class Tuned:
 class Evidence:
     """The log posterior of the scales. A position counts, for each scale, prior SDs from its median."""
 
-    def __init__(self, layout: Layout, points: np.ndarray, y: np.ndarray, binomial: bool) -> None:
+    def __init__(
+        self, layout: Layout, points: np.ndarray, y: np.ndarray, binomial: bool, twins: np.ndarray | None = None
+    ) -> None:
+        """`twins` marks the pairs of different rows that have one recipe, if there are any."""
         self._pairs, self._y, self._binomial = Pairs(layout, layout.features(points)), y, binomial
-        self._medians, self._widths = np.vstack([layout.prior(), NOISE]).T
+        self._twins, self._count = twins, len(layout.prior())
+        priors = np.vstack([layout.prior(), NOISE])
         if binomial:
-            self._medians[np.append(layout.blocked, [True] * (len(AMPLITUDES) + 1))] *= LOGIT_VARIANCE
+            priors[np.append(layout.blocked, [True] * (len(AMPLITUDES) + 1)), 0] *= LOGIT_VARIANCE
+        self._medians, self._widths = (priors if twins is None else np.vstack([priors, WITHIN])).T
 
     @property
     def size(self) -> int:
@@ -96,8 +103,9 @@ class Evidence:
 
     def tuned(self) -> Tuned:
         """The better of two climbs: from the priors' medians, and from a rougher surface with less noise."""
-        rough = np.append(np.full(self.size - 1, 0.5), -1.0)
-        bounds, options = [(-WIDEST, WIDEST)] * self.size, {"maxiter": 60, "ftol": 1e-6, "gtol": 1e-2}
+        rough = np.append(np.full(self._count, 0.5), [-1.0, 0.0])[: self.size]
+        bounds = [*[(-WIDEST, WIDEST)] * (self._count + 1), (-WIDEST, 0)][: self.size]
+        options = {"maxiter": 60, "ftol": 1e-6, "gtol": 1e-2}
         climbs = [
             minimize(self.loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
             for start in (np.zeros(self.size), rough)
@@ -105,16 +113,21 @@ class Evidence:
         best = min(climbs, key=lambda climb: round(climb.fun, 2))
         information, scales = self._information(best.x), self._scales(best.x)
         learned, log_evidence = (information / (1 + information)).sum(), -best.fun - np.log1p(information).sum() / 2
-        return Tuned(scales[:-1], float(scales[-1]), float(learned), float(log_evidence))
+        noise, within = np.append(scales[self._count :], 1.0)[:2].tolist()
+        return Tuned(scales[: self._count], noise, within, float(learned), float(log_evidence))
 
     def _scales(self, position: np.ndarray) -> np.ndarray:
         return self._medians * np.exp(self._widths * position)
 
     def _at(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray, Solution]:
         scales = self._scales(position)
-        covariance, derivatives = self._pairs.covariance(scales[:-1])
-        noise = 0.0 if self._binomial else scales[-1]
-        derivatives = np.concatenate([derivatives, noise * np.eye(len(self._y))[None]])
+        covariance, derivatives = self._pairs.covariance(scales[: self._count])
+        noise = 0.0 if self._binomial else scales[self._count]
+        scatter = [noise * np.eye(len(self._y))]
+        if self._twins is not None:
+            common = noise * (1 - scales[-1]) * self._twins
+            covariance, scatter = covariance + common, [scatter[0] + common, -noise * scales[-1] * self._twins]
+        derivatives = np.concatenate([derivatives, scatter])
         if self._binomial:
             return covariance, derivatives, solve_binomial(covariance, self._y)
         return covariance, derivatives, solve_gaussian(covariance, self._y, noise)

@@ -1,32 +1,42 @@
 """A fitted response: any learner behind one interface, in the user's units."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit, ndtr
 
 from ..errors import InputError
 from ..runtime.threads import batches, spread
 from ..study import ModelSettings, Response, Spec
 from .coding import Axis, encode
-from .consensus import fit_consensus
+from .consensus import Consensus, fit_consensus
 from .cv import fit_cv
-from .gp import fit_gp
-from .learner import Fit, Training
+from .forecast import Forecast, Joint, Scale
+from .gp import MEMBERS, Process, fit_gp, normal_scores
+from .learner import Fit, Noise, Training
+from .repeats import on_units
 from .svem import fit_svem
 
 FEWEST_RUNS = 4
 ROWS_AT_ONCE = 2048
-LARGEST_LOG = 300.0  # beyond this a back-transformed value would overflow when squared
+SUREST = 0.001  # no chance is nearer to 0 or 1 when a round is planned on it
 
 LEARNERS: dict[str, Callable[[Training, ModelSettings, int], Fit]] = {
-    "svem": fit_svem,
-    "forward": fit_svem,
-    "cv": fit_cv,
+    "svem": on_units(fit_svem),
+    "forward": on_units(fit_svem),
+    "cv": on_units(fit_cv),
     "gp": fit_gp,
     "consensus": fit_consensus,
 }
+
+Prediction = dict[str, np.ndarray]  # see Model.predict
+
+
+def scale_of(response: Response) -> Scale:
+    log = response.transform == "log"
+    return Scale(log, response.bounds.ends) if response.bounds else Scale(log)
 
 
 def training_for(response: Response, axes: Sequence[Axis], runs: pd.DataFrame) -> Training:
@@ -51,43 +61,59 @@ def training_for(response: Response, axes: Sequence[Axis], runs: pd.DataFrame) -
 class Model:
     training: Training
     fit: Fit
-    log: bool
+    scale: Scale
+    noise: Noise  # the fit's own, or more if held-out runs were missed by more than that explains
 
     @classmethod
     def of(cls, training: Training, settings: ModelSettings, seed: int, *, log: bool = False) -> "Model":
-        return cls(training, LEARNERS[settings.kind](training, settings, seed), log)
+        fit = LEARNERS[settings.kind](training, settings, seed)
+        return cls(training, fit, Scale(log), fit.noise)
+
+    @property
+    def log(self) -> bool:
+        return self.scale.log
 
     def encode(self, recipes: pd.DataFrame) -> np.ndarray:
         return encode(self.training.axes, recipes)
 
     def in_units(self, values: np.ndarray) -> np.ndarray:
-        """From the model's scale to the user's."""
-        return np.exp(np.minimum(values, LARGEST_LOG)) if self.log else values
+        return self.scale.in_units(values)
 
     def mean(self, points: np.ndarray) -> np.ndarray:
         return self.in_units(_by_rows(self.fit.mean, points))
 
-    def predict(self, points: np.ndarray, level: float) -> dict[str, np.ndarray]:
+    def forecast(self, points: np.ndarray) -> Forecast:
+        return self._forecast(*_by_rows(self._moments, points))
+
+    def predict(self, points: np.ndarray, level: float) -> Prediction:
         """pred, sd, lwr and upr (the members' spread) and, if Gaussian, pi_lwr and pi_upr (a new measurement)."""
-        names = ["pred", "sd", "lwr", "upr", "pi_lwr", "pi_upr"]
-        return dict(zip(names, _by_rows(lambda rows: self._summary(rows, level), points), strict=False))
+        return self.described(points, level)[1]
 
-    def in_spec(self, points: np.ndarray, spec: Spec) -> np.ndarray:
-        """The share of members inside the limits."""
-        lower = -np.inf if spec.lower is None else spec.lower
-        upper = np.inf if spec.upper is None else spec.upper
+    def described(self, points: np.ndarray, level: float) -> tuple[Forecast, Prediction]:
+        centre, variance, *spreads = _by_rows(lambda rows: self._summary(rows, level), points)
+        forecast = self._forecast(centre, variance)
+        parts = [forecast.prediction, *spreads, *(() if forecast.binomial else forecast.interval(level))]
+        return forecast, dict(zip(["pred", "sd", "lwr", "upr", "pi_lwr", "pi_upr"], parts, strict=False))
 
-        def share(rows: np.ndarray) -> np.ndarray:
-            members = self.in_units(self.fit.members(rows))
-            return np.count_nonzero((members >= lower) & (members <= upper), axis=1) / members.shape[1]
+    def in_spec(self, points: np.ndarray, spec: Spec, forecast: Forecast | None = None) -> np.ndarray:
+        """The paper's figure: the share of members inside the limits. A `forecast` for the points may save work."""
+        if self._normal:
+            forecast = forecast or self.forecast(points)
+            return forecast.between(spec, forecast.variance, ndtr)
+        return _by_rows(lambda rows: spec.holds(self.in_units(self.fit.members(rows))).mean(axis=1), points)
 
-        return _by_rows(share, points)
-
-    def usual_margin(self, level: float) -> float:
-        """Half the interval for a new measurement at a typical run, on the model's scale."""
-        return float(
-            np.median(self.fit.noise.margin(self.fit.members(self.training.points).var(axis=1, ddof=1), level))
-        )
+    def joint(self, points: np.ndarray) -> Joint:
+        if normal := self._normal:
+            return normal.posterior(points)
+        centre = self.fit.mean(points)
+        if isinstance(self.fit, Process | Consensus):
+            joint = (self.fit if isinstance(self.fit, Process) else self.fit.process).posterior(points)
+        else:
+            members = self.fit.members(points)
+            joint = _joint_of(logit(np.clip(members, SUREST, 1 - SUREST)) if self.training.binomial else members)
+        if self.training.binomial:  # the logit whose average chance, under this variance, is the forecast's
+            centre = logit(np.clip(centre, SUREST, 1 - SUREST)) * np.sqrt(1 + np.pi / 8 * joint.variance)
+        return replace(joint, mean=centre)
 
     def separates(self) -> bool:
         """Whether the fit is all but certain of every pass and every fail."""
@@ -96,17 +122,41 @@ class Model:
         misses = np.abs(self.training.y - self.fit.mean(self.training.points))
         return bool(misses.max() < 0.5 and np.median(misses) < 0.1)
 
+    @property
+    def _normal(self) -> Process | Consensus | None:
+        """The fit, if its members are quantiles of a normal law, and so need not be listed."""
+        return self.fit if isinstance(self.fit, Process | Consensus) and not self.training.binomial else None
+
+    def _forecast(self, centre: np.ndarray, variance: np.ndarray) -> Forecast:
+        return Forecast(centre, variance, self.noise, self.scale, self.training.binomial)
+
+    def _moments(self, points: np.ndarray) -> np.ndarray:
+        if normal := self._normal:
+            posterior = normal.posterior(points)
+            return np.array([posterior.mean, posterior.variance])
+        return np.array([self.fit.mean(points), self.fit.members(points).var(axis=1, ddof=1)])
+
     def _summary(self, points: np.ndarray, level: float) -> np.ndarray:
-        members, mean = self.fit.members(points), self.fit.mean(points)
+        """The moments; then, in the user's units, the members' SD and their percentiles."""
+        if self._normal:
+            centre, variance = self._moments(points)
+            half = np.sqrt(variance) * _quantile(normal_scores(MEMBERS)[None], (1 + level) / 2)
+            ends, sd = [centre - half, centre + half], np.sqrt(variance)
+            if self.log:
+                sd = Scale(log=True).in_units(centre + variance / 2) * np.sqrt(np.expm1(np.minimum(variance, 300)))
+            return np.array([centre, variance, sd, *map(self.in_units, ends)])
+        members = self.fit.members(points)
         members.sort(axis=1)
-        variance = members.var(axis=1, ddof=1)
-        members = self.in_units(members)
-        sd = members.std(axis=1, ddof=1) if self.log else np.sqrt(variance)
-        rows = [self.in_units(mean), sd, _quantile(members, (1 - level) / 2), _quantile(members, (1 + level) / 2)]
-        if not self.training.binomial:
-            half = self.fit.noise.margin(variance, level)
-            rows += [self.in_units(mean - half), self.in_units(mean + half)]
-        return np.array(rows)
+        variance, shown = members.var(axis=1, ddof=1), self.in_units(members)
+        sd = np.sqrt(variance) if shown is members else shown.std(axis=1, ddof=1)
+        ends = [_quantile(shown, share) for share in ((1 - level) / 2, (1 + level) / 2)]
+        return np.array([self.fit.mean(points), variance, sd, *ends])
+
+
+def _joint_of(members: np.ndarray) -> Joint:
+    mean, variance = members.mean(axis=1), members.var(axis=1, ddof=1)
+    unit = (members - mean[:, None]) / np.sqrt(np.where(variance > 0, variance, 1) * (members.shape[1] - 1))[:, None]
+    return Joint(mean, variance, lambda row: unit @ unit[row])
 
 
 def _by_rows(compute: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:

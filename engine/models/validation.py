@@ -7,11 +7,13 @@ import numpy as np
 from ..runtime.seeds import stream
 from ..runtime.threads import steps
 from ..study import ModelSettings
-from .learner import Training
+from .learner import Noise, Training
 from .model import Model
+from .repeats import recipe_of
 
 FOLDS = 10
-FOLD_MEMBERS = 50
+FOLD_MEMBERS = {"consensus": 20}  # whose three ensembles lend only their means
+USUAL_FOLD_MEMBERS = 50
 SUSPECT_Z = 4.0
 CLEARLY_BETTER = 4.0  # in held-out log-likelihood
 
@@ -22,6 +24,7 @@ class Validation:
 
     actual: np.ndarray
     held_out: np.ndarray
+    variance: float = 0.0  # of a new batch, by the forecasts that were held out: their mean
 
     @property
     def rmse(self) -> float:
@@ -39,8 +42,13 @@ class Validation:
         usual = max(np.sqrt(np.mean(others**2)), 0.05 * self.actual.std())
         return np.flatnonzero(misses > SUSPECT_Z * usual)
 
-    def share_within(self, margin: float) -> float:
-        return float(np.mean(np.abs(self.actual - self.held_out) <= margin))
+    def noise(self, own: Noise) -> Noise:
+        """A fit's noise, raised by as much as the held-out misses exceed what was forecast for them."""
+        return replace(own, variance=own.variance + max(self.rmse**2 - self.variance, 0))
+
+    def margin(self, noise: Noise, level: float) -> float:
+        """Half the interval for a new batch, at a typical recipe that has not been made."""
+        return float(replace(noise, variance=max(self.rmse**2, self.variance)).margin(np.zeros(1), level)[0])
 
     def roc(self) -> tuple[np.ndarray, np.ndarray]:
         """False and true positive rates, as the threshold falls."""
@@ -59,13 +67,14 @@ class Validation:
 
 
 def cross_validate(training: Training, settings: ModelSettings, seed: int) -> Validation:
-    lighter = settings.changed(members=min(settings.members, FOLD_MEMBERS))
+    lighter = settings.changed(members=min(settings.members, FOLD_MEMBERS.get(settings.kind, USUAL_FOLD_MEMBERS)))
     fold = _folds(training, stream(seed, "validation"))
-    held_out = np.empty(len(fold))
+    held_out, variances = np.empty((2, len(fold)))
     for number in steps(range(fold.max() + 1)):
         held = fold == number
-        held_out[held] = Model.of(training.subset(~held), lighter, seed + number).mean(training.points[held])
-    return Validation(training.y, held_out)
+        forecast = Model.of(training.subset(~held), lighter, seed + number).forecast(training.points[held])
+        held_out[held], variances[held] = forecast.centre, forecast.variance + forecast.noise.variance
+    return Validation(training.y, held_out, float(variances.mean()))
 
 
 def log_would_help(training: Training, plain: Validation, settings: ModelSettings, seed: int) -> bool:
@@ -81,10 +90,7 @@ def log_would_help(training: Training, plain: Validation, settings: ModelSetting
 
 def _folds(training: Training, rng: np.random.Generator) -> np.ndarray:
     """Replicates stay together, or each would give the other away; folds are balanced over the response."""
-    varied = [i for i, axis in enumerate(training.axes) if not axis.block]
-    recipe = np.unique(training.points[:, varied], axis=0, return_inverse=True)[1].ravel()
-    if recipe.max() < 3:
-        recipe = np.arange(len(recipe))
+    recipe = recipe_of(training)
     count = recipe.max() + 1
     rank = np.argsort(np.lexsort((rng.random(count), np.bincount(recipe, training.y) / np.bincount(recipe))))
     folds = min(FOLDS, count)

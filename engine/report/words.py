@@ -1,6 +1,6 @@
 """Numbers, names and verdicts as a bench scientist reads them. Everything here is plain text, not yet escaped."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import floor, isfinite, log10
 
 import numpy as np
@@ -9,20 +9,21 @@ import pandas as pd
 from ..models.signal import Signal
 from ..models.validation import Validation
 from ..search.scoring import Prediction, Scored
-from ..study import Cell, Response, Selection, Study, as_text, listed, with_unit
+from ..study import Cell, Response, Selection, Spec, Study, as_text, listed, with_unit
 
 MODEL_NAMES = {
-    "svem": "SVEM (elastic net)",
+    "consensus": "Consensus of models (recommended)",
+    "svem": "SVEM alone, as in the paper",
     "forward": "SVEM (forward selection)",
     "cv": "Cross-validated elastic net",
     "gp": "Gaussian process",
-    "consensus": "Consensus of models",
 }
 _OVERALL = {
     "score": "Score",
     "wmt_score": "Score, weighted by signal",
     "uncertainty_measure": "Uncertainty",
-    "p_joint_mean": "Chance all in spec",
+    "p_pass": "Chance in spec",
+    "p_joint_mean": "Share of members in all specs",
 }
 _PARTS = {
     "pred": "Predicted {}",
@@ -32,7 +33,8 @@ _PARTS = {
     "pi_lwr": "Lowest likely {}",
     "pi_upr": "Highest likely {}",
     "des": "Desirability of {}",
-    "p_in_spec_mean": "Chance {} in spec",
+    "p_pass": "Chance {} in spec",
+    "p_in_spec_mean": "Share of members with {} in spec",
 }
 
 
@@ -52,7 +54,7 @@ def digits(value: float, against: float | None = None) -> str:
 
 
 def chance(share: float) -> str:
-    return {"0%": "<1%", "100%": ">99%"}.get(rounded := f"{share:.0%}", rounded)
+    return "–" if np.isnan(share) else {"0%": "<1%", "100%": ">99%"}.get(rounded := f"{share:.0%}", rounded)
 
 
 def setting(value: Cell) -> str:
@@ -78,7 +80,9 @@ def expectation(response: Response, prediction: Prediction, row: int) -> tuple[s
         ends = dict.fromkeys(chance(prediction[part][row]) for part in ("lwr", "upr"))
         return chance(prediction["pred"][row]), " to ".join(ends) * (len(ends) - 1)
     mean, low, high = (float(prediction[part][row]) for part in ("pred", "pi_lwr", "pi_upr"))
-    width = 2 * (mean - low)
+    if response.computed:
+        return digits(mean), ""
+    width = 2 * (mean - low) or high - low
     return digits(mean, width), f"{digits(low, width)} to {digits(high, width)}"
 
 
@@ -90,9 +94,15 @@ def expectation_sentence(study: Study, scored: Scored) -> str:
         mean, interval = expectation(response, prediction, 0)
         amount = with_unit(mean, response.unit)
         article = "an" if mean.startswith(("8", "11%", "18%")) else "a"
-        parts.append(f"{article} {mean} chance of {name}" if response.binomial else f"{name} {amount} ({interval})")
+        parts.append(
+            f"{article} {mean} chance of {name}"
+            if response.binomial
+            else f"{name} {amount} ({interval})".removesuffix(" ()")
+        )
     score = f", for a score of {scored.overall['score'][0]:.2f}" if "score" in scored.overall else ""
-    return f"{listed(parts, 30)}{score}."
+    passing = scored.overall["p_pass"][0] if "p_pass" in scored.overall else np.nan
+    specs = "" if np.isnan(passing) else f" The chance that one batch meets every spec is {chance(passing)}."
+    return f"{listed(parts, 30)}{score}.{specs}"
 
 
 def settings_table(study: Study, recipes: pd.DataFrame) -> pd.DataFrame:
@@ -113,8 +123,8 @@ def recipe_table(
     for name in ("score", *more):
         if name in scored.overall:
             shown[_OVERALL[name]] = [f"{scored.overall[name][i]:.2f}" for i in picked]
-    if "p_joint_mean" in scored.overall:
-        shown["Chance all in spec"] = [chance(scored.overall["p_joint_mean"][i]) for i in picked]
+    if "p_pass" in scored.overall and not np.isnan(scored.overall["p_pass"]).all():
+        shown[_OVERALL["p_pass"]] = [chance(scored.overall["p_pass"][i]) for i in picked]
     return pd.concat([settings_table(study, scored.recipes.iloc[picked]), pd.DataFrame(shown)], axis=1)
 
 
@@ -134,8 +144,10 @@ def goal_sentence(study: Study) -> str:
 
 
 def spec_phrase(response: Response) -> str:
-    if (spec := response.spec) is None:
-        return ""
+    return limits_phrase(response.spec) if response.spec else ""
+
+
+def limits_phrase(spec: Spec) -> str:
     if spec.lower is not None and spec.upper is not None:
         return f"{as_text(spec.lower)} to {as_text(spec.upper)}"
     return f"at most {as_text(spec.upper)}" if spec.lower is None else f"at least {as_text(spec.lower)}"
@@ -207,7 +219,15 @@ def selection_reasons(study: Study, selection: Selection, rows: int) -> list[str
     return [f"{why} ({selection.name})." for why in [best] + [medoid] * (rows - 1)]
 
 
+def grouped_doubts(noun: str, names: Iterable[object], doubts: Sequence[str]) -> list[str]:
+    """A line for each different doubt, with the rows that it is about."""
+    rows: dict[str, list[str]] = {}
+    for name, doubt in zip(names, doubts, strict=True):
+        rows.setdefault(doubt, []).append(str(name))
+    return [f"{noun}{'s' * (len(its) > 1)} {listed(its)}: {doubt}" for doubt, its in rows.items() if doubt]
+
+
 def outscored_note(rows: Scored, best: Scored) -> str:
     if "score" not in best.overall or rows.overall["score"].max().round(2) <= best.overall["score"][0].round(2):
         return ""
-    return "Some planned runs show a higher score. The best recipe is also chosen for how sure its predictions are."
+    return "Some planned runs show a higher score. The best recipe also weighs its chance and how sure its forecast is."

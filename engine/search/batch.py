@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..models.gp import Posterior
+from ..models.forecast import Joint
 from .belief import DRAWS, Belief
 
 
@@ -32,16 +32,17 @@ class Batch:
 class _Draws:
     """One response. Settling a recipe adds a column to a Cholesky factor of the posterior covariance."""
 
-    def __init__(self, posterior: Posterior, draws: int) -> None:
+    def __init__(self, posterior: Joint, draws: int) -> None:
         self._posterior = posterior
         self._factor = np.empty((len(posterior.mean), 0))
         self.values = np.repeat(posterior.mean[:, None], draws, axis=1)  # given the recipes settled
         self.open = posterior.variance  # what is still unknown, given those
 
     def settle(self, row: int, scores: np.ndarray) -> None:
-        if self.open[row] <= 1e-6 * self._posterior.variance[row] + 1e-10 * self._posterior.units[row] ** 2:
+        if self.open[row] <= 1e-6 * self._posterior.variance[row]:
             return
         column = (self._posterior.covariance_with(row) - self._factor @ self._factor[row]) / np.sqrt(self.open[row])
+        column = np.clip(column, -np.sqrt(self.open), np.sqrt(self.open))  # against rounding, between near-copies
         self._factor = np.column_stack([self._factor, column])
         self.values += column[:, None] * scores
         self.open = np.maximum(self.open - column**2, 0)

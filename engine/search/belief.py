@@ -1,107 +1,56 @@
-"""What the planner believes about any recipe: for each response a blended mean, and the process's uncertainty."""
+"""The responses' forecasts, as the planner draws from them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit
+from scipy.special import expit
 
-from ..models.gp import Posterior, Process, normal_scores
+from ..models.forecast import Joint
+from ..models.gp import normal_scores
 from ..models.model import Model
 from ..runtime.seeds import stream
 from ..study import Response
 from .desirability import usual_range
-from .scoring import Prediction
 from .worth import Aim, aims_of, worth
 
 DRAWS = 192
-OWN_SHARE = 0.3  # of the mean, for a study whose own model is a polynomial
-TRUSTED = 3.0  # SDs of a new measurement; a polynomial that strays further from the process loses its share
-SUREST = 0.01  # no chance from the study's own model is nearer to 0 or 1
-
-
-@dataclass(frozen=True, eq=False)
-class Blend:
-    """One response."""
-
-    model: Model  # the study's own
-    process: Process
-    share: float  # of the study's own model in the mean
-
-    @property
-    def _measured_polynomial(self) -> bool:
-        return self.share == OWN_SHARE and not self.process.binomial
-
-    def posterior(self, recipes: pd.DataFrame) -> Posterior:
-        points = self.model.encode(recipes)
-        posterior = self.process.posterior(points)
-        if not self.share:
-            return posterior
-        own = self.model.fit.mean(points)
-        if self.process.binomial:  # the logit whose average chance, under this variance, is the model's
-            own = logit(np.clip(own, SUREST, 1 - SUREST)) * np.sqrt(1 + np.pi / 8 * posterior.variance)
-        gap = own - posterior.mean
-        if self._measured_polynomial:
-            gap /= 1 + (gap**2 / (TRUSTED**2 * (posterior.variance + self.process.noise.variance))) ** 2
-        return replace(posterior, mean=posterior.mean + self.share * gap)
-
-    def in_units(self, values: np.ndarray) -> np.ndarray:
-        return expit(values) if self.process.binomial else self.model.in_units(values)
-
-    def widened(self, prediction: Prediction, recipes: pd.DataFrame, level: float) -> Prediction:
-        """The prediction, with its interval for a new measurement stretched to hold the process's as well."""
-        if not self._measured_polynomial:
-            return prediction
-        posterior = self.process.posterior(self.model.encode(recipes))
-        half = self.process.noise.margin(posterior.variance, level)
-        return {
-            **prediction,
-            "pi_lwr": np.minimum(prediction["pi_lwr"], self.in_units(posterior.mean - half)),
-            "pi_upr": np.maximum(prediction["pi_upr"], self.in_units(posterior.mean + half)),
-        }
-
-    def usual(self, recipes: pd.DataFrame, predicted: np.ndarray) -> tuple[float, float]:
-        """The usual range of the model's predictions, widened to that of the plausible true values.
-
-        A response that is mostly noise has predictions in a narrow range, and anchors on that alone would let its
-        uncertainty outweigh every real effect.
-        """
-        posterior = self.posterior(recipes)
-        plausible = self.in_units(posterior.mean[:, None] + np.sqrt(posterior.variance)[:, None] * normal_scores(15))
-        ends = [*usual_range(predicted), *usual_range(plausible)]
-        return min(ends), max(ends)
 
 
 @dataclass(frozen=True, eq=False)
 class Belief:
-    blends: tuple[Blend, ...]
+    models: tuple[Model, ...]
     aims: tuple[Aim, ...]
     seed: int
 
     @classmethod
     def of(
         cls,
-        blends: Mapping[str, Blend],
+        models: Mapping[str, Model],
         responses: Sequence[Response],
         pool: pd.DataFrame,
         predicted: Mapping[str, np.ndarray],
         seed: int,
     ) -> "Belief":
-        """`predicted` is the study's own model over its pool, where the score's default anchors come from."""
-        usual = {name: blend.usual(pool, predicted[name]) for name, blend in blends.items()}
-        return cls(tuple(blends[it.name] for it in responses), aims_of(responses, usual), seed)
+        """`predicted` is over the study's pool, where the score's default anchors come from."""
+        usual = {it.name: _usual(models[it.name], pool, predicted[it.name]) for it in responses}
+        scatter = {it.name: _scatter(models[it.name]) for it in responses}
+        return cls(tuple(models[it.name] for it in responses), aims_of(responses, usual, scatter), seed)
 
-    def posteriors(self, recipes: pd.DataFrame) -> list[Posterior]:
-        return [blend.posterior(recipes) for blend in self.blends]
+    def posteriors(self, recipes: pd.DataFrame) -> list[Joint]:
+        return [model.joint(model.encode(recipes)) for model in self.models]
 
     def scores(self, number: int, count: int = DRAWS) -> np.ndarray:
         """(responses, draws): the `number`th set of normal draws. All recipes share them, so they compare fairly."""
         return stream(self.seed, "draws", number).permuted(np.tile(normal_scores(count), (len(self.aims), 1)), axis=1)
 
+    def in_units(self, values: Sequence[np.ndarray]) -> list[np.ndarray]:
+        return [_in_units(model, it) for model, it in zip(self.models, values, strict=True)]
+
     def worth(self, values: Sequence[np.ndarray]) -> np.ndarray:
         """Of values on the models' scales."""
-        return worth(self.aims, [blend.in_units(it) for blend, it in zip(self.blends, values, strict=True)])
+        return worth(self.aims, self.in_units(values))
 
     def draws(self, recipes: pd.DataFrame, count: int = DRAWS) -> list[np.ndarray]:
         """For each response, (recipes, draws) of plausible true values on the model's scale."""
@@ -111,12 +60,31 @@ class Belief:
     def expected(self, recipes: pd.DataFrame, count: int = DRAWS) -> np.ndarray:
         return self.worth(self.draws(recipes, count)).mean(axis=1)
 
+    def predictions(self, recipes: pd.DataFrame) -> list[np.ndarray]:
+        return [model.mean(model.encode(recipes)) for model in self.models]
+
     def unmet(self, recipe: pd.DataFrame) -> list[str]:
-        """The responses that the blend and the study's own model both expect one recipe to fail on."""
+        """The responses on which one recipe is predicted to miss a spec, or to be unacceptable."""
+        pairs = zip(self.aims, self.predictions(recipe), strict=True)
+        return [aim.response.name for aim, predicted in pairs if not aim.met(predicted)[0]]
 
-        def means(blend: Blend) -> np.ndarray:
-            return np.append(blend.in_units(blend.posterior(recipe).mean), blend.model.mean(blend.model.encode(recipe)))
 
-        return [
-            aim.response.name for aim, it in zip(self.aims, self.blends, strict=True) if not aim.met(means(it)).any()
-        ]
+def _in_units(model: Model, values: np.ndarray) -> np.ndarray:
+    return expit(values) if model.training.binomial else model.in_units(values)
+
+
+def _scatter(model: Model) -> float:
+    """The SD of batches; on a log scale, as a share of the value."""
+    return 0.0 if model.training.binomial else float(np.sqrt(model.noise.variance))
+
+
+def _usual(model: Model, recipes: pd.DataFrame, predicted: np.ndarray) -> tuple[float, float]:
+    """The usual range of the predictions, widened to that of the plausible true values.
+
+    A response that is mostly noise has predictions in a narrow range, and anchors on that alone would let its
+    uncertainty outweigh every real effect.
+    """
+    joint = model.joint(model.encode(recipes))
+    plausible = _in_units(model, joint.mean[:, None] + np.sqrt(joint.variance)[:, None] * normal_scores(15))
+    ends = [*usual_range(predicted), *usual_range(plausible)]
+    return min(ends), max(ends)

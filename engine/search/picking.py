@@ -11,6 +11,7 @@ from ..space import Region
 from ..space.designs.space_filling import spread_among
 from .batch import Batch
 from .belief import Belief
+from .front import Front
 from .spacing import NEAR_COPY, Spacing, room_among
 
 ROUGH_DRAWS = 48  # enough to shortlist a pool
@@ -26,12 +27,15 @@ def stacked(*tables: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
 
 
-def best_of(belief: Belief, spacing: Spacing, region: Region, pool: pd.DataFrame) -> pd.DataFrame:
-    """One row: the recipe of greatest expected worth, climbed to from the best of the pool."""
+def best_of(
+    belief: Belief, spacing: Spacing, region: Region, pool: pd.DataFrame, front: Front | None = None
+) -> pd.DataFrame:
+    """One row: the recipe of greatest expected worth, climbed to from the pool. None on the `front` beats it."""
 
     def leading(recipes: pd.DataFrame, count: int, *draws: int) -> pd.DataFrame:
         merit = belief.expected(recipes, *draws) * spacing.safety(recipes)
-        return recipes.iloc[np.lexsort((-merit, -spacing.room(recipes)))[:count]]
+        beaten = front.beats(recipes) if front else np.zeros(len(recipes))
+        return recipes.iloc[np.lexsort((-merit, beaten, -spacing.room(recipes)))[:count]]
 
     rng = stream(belief.seed, "best")
     leaders = leading(leading(pool, SHORTLIST, ROUGH_DRAWS), CLIMBERS)

@@ -9,20 +9,23 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..models.failures import Failures
 from ..runtime.seeds import stream
 from ..runtime.threads import steps
 from ..space import Region
 from ..space.designs.space_filling import benchmark_row
-from ..study import Dataset, Study, listed, typed_settings
+from ..study import Dataset, Recipe, Study, listed, typed_settings
 from . import reasons
 from .batch import Batch
 from .belief import Belief
+from .front import Front
 from .picking import ROUGH_DRAWS, Picker, best_of, gap_fillers, stacked
 from .spacing import NEAR_COPY, REPEAT, SAME, SURROUNDINGS, Spacing
 
 POOL = 3000  # more than a study's runs and a round together, so that a pool of this size always has room
 RIVALS = 6  # measured runs that a new recipe is compared with
 MOST_TRIED = 30  # runs, in looking for one that can be repeated
+MOST_COPIES = 3  # of the best recipe, in a round that confirms it
 PROBES = 6  # picks that judge how much gain is left, whatever the size of the round
 LITTLE_GAIN = 0.02  # of the lead that the best recipe has over an average one
 
@@ -35,7 +38,7 @@ class Plan:
     reasons: tuple[str, ...]
     outlook: Outlook
     message: str
-    best: pd.DataFrame  # one row; none if there are too few results to fit
+    best: pd.DataFrame  # one row; none if there are too few results, or no signal in them
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,18 +60,26 @@ Supply = Callable[[Spacing, pd.DataFrame, int], _Rows]  # so many more rows, to 
 
 
 class Planner:
-    def __init__(self, study: Study, dataset: Dataset, region: Region) -> None:
-        self._study, self._whole = study, region
+    def __init__(self, study: Study, dataset: Dataset, region: Region, failures: Failures, shared: Recipe) -> None:
+        """`shared` holds the values chosen for `plan.shared`."""
+        self._study, self._whole, self._failures, self._held = study, region, failures, shared | study.plan.hold
         self._none = region.sample(1, 0)[:0]
         self._measured, self._pending, self._failed = (
             self._as_proposed(it) for it in (dataset.measured, dataset.pending, dataset.failed)
         )
 
-    def best(self, belief: Belief) -> pd.DataFrame:
+    def best(self, belief: Belief, front: Front) -> pd.DataFrame:
         """Over the whole region: what is held or dropped this round plays no part."""
-        return self._best_in(belief, self._whole, self.pool)
+        return self._best_in(belief, self._whole, stacked(front.recipes, self.pool), front)
 
-    def exploring(self, message: str, belief: Belief | None = None, best: pd.DataFrame | None = None) -> Plan:
+    def leading(self, belief: Belief | None, best: pd.DataFrame) -> pd.DataFrame:
+        """The one recipe most worth making, whose settings a round can share."""
+        if belief is None:
+            return gap_fillers(self._spacing, self._held_pool, stacked(self._measured, self._pending, self._failed), 1)
+        reachable, picker, _, options = self._search(belief, best, self._none)
+        return reachable if self._little_left(belief, options) else picker.pick(self._spacing, options, self._none, 1)
+
+    def exploring(self, message: str, belief: Belief | None = None) -> Plan:
         """A round that fills the space."""
 
         def supply(spacing: Spacing, kept: pd.DataFrame, count: int) -> _Rows:
@@ -77,18 +88,13 @@ class Planner:
             return _Rows(recipes, tuple(reasons.gap_reason(self._region, row, pool) for row in _each(recipes)))
 
         rows = self._completed(_Rows(self._none), self._checks(belief), supply)
-        return Plan(rows.recipes, rows.reasons, "explore", message, self._none if best is None else best)
+        return Plan(rows.recipes, rows.reasons, "explore", message, self._none)
 
     def improving(self, belief: Belief, best: pd.DataFrame) -> Plan:
         """A round chosen for its expected gain; if little is left, it begins with runs that confirm the best."""
-        checks, count = self._checks(belief), self._study.plan.runs
-        reachable = self._best_in(belief, self._region, self._held_pool) if self._study.plan.hold else best
-        picker = Picker(belief, stacked(self._leaders(belief, reachable), self._pending))
-        near = self._region.neighbours(reachable, 200, 0.2, stream(self._study.seed, "near the best"))
-        pool = stacked(reachable, near, self._held_pool).drop_duplicates(ignore_index=True)
-        found = picker.options(self._spacing, self._region, pool, checks.recipes, max(count, PROBES))
-        options = stacked(reachable, found[self._spacing.distance(found, reachable) >= NEAR_COPY])
-        settled, lead = self._little_left(belief, options), reasons.Best.of(reachable, self._study.plan.hold)
+        checks = self._checks(belief)
+        reachable, picker, pool, options = self._search(belief, best, checks.recipes)
+        settled, lead = self._little_left(belief, options), reasons.Best.of(reachable, self._held)
 
         def supply(spacing: Spacing, kept: pd.DataFrame, count: int) -> _Rows:
             crowded = (spacing.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
@@ -97,10 +103,24 @@ class Planner:
             return _Rows(recipes, tuple(words))
 
         first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)
-        rows, message = self._completed(first, checks, supply), self._message(settled, belief.unmet(reachable))
+        rows = self._completed(first, checks, supply)
+        copies = sum(reason in (reasons.CONFIRMS, reasons.AGAIN) for reason in rows.reasons)
+        message = self._message(settled, belief.unmet(reachable), copies)
         return Plan(rows.recipes, rows.reasons, "confirm" if settled else "improve", message, best)
 
     # Where to search
+
+    def _search(
+        self, belief: Belief, best: pd.DataFrame, kept: pd.DataFrame
+    ) -> tuple[pd.DataFrame, Picker, pd.DataFrame, pd.DataFrame]:
+        """The best recipe that this round can make, a picker, its pool, and its options, of which that is the first."""
+        within = self._region.contains(best)[0]
+        reachable = best if within else self._best_in(belief, self._region, self._held_pool)
+        picker = Picker(belief, stacked(self._leaders(belief, reachable), self._pending))
+        near = self._region.neighbours(reachable, 200, 0.2, stream(self._study.seed, "near the best"))
+        pool = stacked(reachable, near, self._held_pool).drop_duplicates(ignore_index=True)
+        found = picker.options(self._spacing, self._region, pool, kept, max(self._study.plan.runs, PROBES))
+        return reachable, picker, pool, stacked(reachable, found[self._spacing.distance(found, reachable) >= NEAR_COPY])
 
     @cached_property
     def pool(self) -> pd.DataFrame:
@@ -108,18 +128,18 @@ class Planner:
 
     @cached_property
     def _region(self) -> Region:
-        return self._whole.holding(self._study.plan.hold)
+        return self._whole.holding(self._held)
 
     @cached_property
     def _held_pool(self) -> pd.DataFrame:
-        return self._sample(self._region) if self._study.plan.hold else self.pool
+        return self._sample(self._region) if self._held else self.pool
 
     def _sample(self, region: Region) -> pd.DataFrame:
         return region.sample(POOL, stream(self._study.seed, "plan", len(self._measured)))
 
     @cached_property
     def _clear_of_failures(self) -> Spacing:
-        return Spacing.of(self._whole, self.pool, self._measured, self._failed)
+        return Spacing.of(self._whole, self.pool, self._measured, self._failed, self._failures)
 
     @cached_property
     def _spacing(self) -> Spacing:
@@ -130,9 +150,9 @@ class Planner:
         blocks = {it.name: it.reference for it in self._whole.factors if it.block}
         return runs[list(self._none)].assign(**blocks).astype(self._none.dtypes)
 
-    def _best_in(self, belief: Belief, region: Region, pool: pd.DataFrame) -> pd.DataFrame:
+    def _best_in(self, belief: Belief, region: Region, pool: pd.DataFrame, front: Front | None = None) -> pd.DataFrame:
         starts = stacked(pool, self._measured[region.contains(self._measured)]).drop_duplicates()
-        return best_of(belief, self._clear_of_failures, region, starts)
+        return best_of(belief, self._clear_of_failures, region, starts, front)
 
     def _leaders(self, belief: Belief, reachable: pd.DataFrame) -> pd.DataFrame:
         """The best measured runs. One that beats all within reach lies outside the limits, and is no rival."""
@@ -172,13 +192,11 @@ class Planner:
         return _Rows(self._none)
 
     def _confirming(self, belief: Belief, reachable: pd.DataFrame, checks: _Rows) -> _Rows:
-        """The best recipe and a repeat of the best run, unless they are all but in the round, or pending, already."""
-        rows, best = _Rows(self._none), _Rows(reachable, (reasons.CONFIRMS,))
-        for row in [best.only(self._spacing.room(reachable) == 1), self._repeat(belief, NEAR_COPY)]:
-            others = stacked(rows.recipes, checks.recipes, self._pending)
-            if len(rows) + len(checks) < self._study.plan.runs:
-                rows += row.only(self._spacing.distance(row.recipes, others) >= NEAR_COPY)
-        return rows
+        """The best recipe, up to three times but in no more than half of the round, less those pending or checks."""
+        runs, others = self._study.plan.runs, stacked(checks.recipes, self._pending)
+        already = int((self._spacing.distance(others, reachable) < NEAR_COPY).sum())
+        count = max(min(MOST_COPIES - already, max(runs // 2, 1), runs - len(checks)), 0)
+        return _Rows(reachable.iloc[[0] * count], (reasons.CONFIRMS, *[reasons.AGAIN] * MOST_COPIES)[:count])
 
     # The round
 
@@ -206,7 +224,7 @@ class Planner:
             count, left = self._study.plan.runs, free + len(kept)
             remedies = {
                 "ask for fewer runs": left,
-                "hold fewer factors": self._study.plan.hold,
+                "hold or share fewer factors": self._held,
                 "make a discrete factor continuous": any(it.kind == "discrete" for it in self._whole.searched),
             }
             raise InputError(
@@ -225,17 +243,17 @@ class Planner:
         lead = max(now - belief.expected(self._held_pool[:300], ROUGH_DRAWS).mean(), 0.05 * now)
         return bool(batch.best.mean() - now < LITTLE_GAIN * lead)
 
-    def _message(self, settled: bool, unmet: list[str]) -> str:
-        held = f" with {listed(self._study.plan.hold)} held" if self._study.plan.hold else ""
+    def _message(self, settled: bool, unmet: list[str], copies: int) -> str:
+        confirming = {0: "These runs test what is left.", 1: "The first run confirms the best recipe."}.get(
+            copies, f"The first {copies} runs make the best recipe, to confirm it; the others test what is left."
+        )
+        held = f" with {listed(self._held)} held" if self._held else ""
         if unmet:
             advice = "Little more can be gained, so confirm the nearest one, or widen the ranges or loosen the limits."
             opening = f"Even the best recipe{held} is expected to miss the limits set for {listed(unmet)}."
             return f"{opening} {advice if settled else 'These runs have the best chance of closing the gap.'}"
         if settled:
-            return (
-                f"Little more is likely to be gained within these ranges{held}. "
-                "Confirm the best recipe by making it two or three times; any other rows test what is left."
-            )
+            return f"Little more is likely to be gained within these ranges{held}. {confirming}"
         return f"There is still room to improve{held}. These runs are the likeliest, together, to beat the best so far."
 
 

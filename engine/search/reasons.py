@@ -13,9 +13,11 @@ from .worth import Aim
 
 VARIATION = 0.5  # of the usual distance between two recipes
 MOST_NAMED = 3
+VISIBLE = 0.02  # of a response's usual range: a smaller difference in prediction may be lost in rounding
 
 BENCHMARK = "Your benchmark, so that this round can be compared with a known recipe."
 CONFIRMS = "The best recipe within the limits. Make it to confirm the prediction."
+AGAIN = "The same recipe again, as a fresh batch. Repeats show how far one result can be trusted."
 
 
 class Best(NamedTuple):
@@ -40,12 +42,10 @@ def gain_reason(belief: Belief, spacing: Spacing, recipe: pd.DataFrame, best: Be
     distance = spacing.distance(recipe, best.recipe)[0]
     if distance <= SAME:
         return f"{best.name[0].upper()}{best.name[1:]}, which has not been made yet."
-    changes, hope = _changes(spacing.region, recipe, best.recipe), _hope(belief, recipe, best.recipe)
+    changes, outlook = _changes(spacing.region, recipe, best.recipe), _outlook(belief, recipe, best.recipe)
     if untried:
-        return f"A first try of {listed(untried)}. Against {best.name} it has {changes}; it might {hope}."
-    if distance < VARIATION:
-        return f"A variation on {best.name}, with {changes}. It may {hope}."
-    return f"Further from {best.name}, with {changes}. The result is less certain, but it could {hope}."
+        return f"A first try of {listed(untried)}. Against {best.name} it has {changes}. {outlook}"
+    return f"{'A variation on' if distance < VARIATION else 'Further from'} {best.name}, with {changes}. {outlook}"
 
 
 def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
@@ -86,13 +86,17 @@ def _setting(factor: Factor, value: float) -> str:
     return f"{factor.name} ({with_unit(number, factor.unit)})"
 
 
-def _hope(belief: Belief, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
-    """What the recipe has most chance of doing better than the best."""
-    upsides = []
-    for aim, blend, new, old in zip(belief.aims, belief.blends, belief.draws(recipe), belief.draws(best), strict=True):
-        rise = aim.log_worth(blend.in_units(new)) - aim.log_worth(blend.in_units(old[:, ::-1]))
-        upsides.append(np.maximum(rise, 0).mean())
-    return _better(belief.aims[int(np.argmax(upsides))])
+def _outlook(belief: Belief, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
+    """Where the recipe has most chance of doing better than the best, and whether its prediction says so too."""
+    new, old = (belief.in_units(belief.draws(it)) for it in (recipe, best))
+    rises = [aim.log_worth(a) - aim.log_worth(b[:, ::-1]) for aim, a, b in zip(belief.aims, new, old, strict=True)]
+    most = int(np.argmax([np.maximum(rise, 0).mean() for rise in rises]))
+    aim, (predicted, rival) = belief.aims[most], (belief.predictions(it)[most] for it in (recipe, best))
+    if aim.log_worth(predicted) > aim.log_worth(rival) and abs(predicted - rival) > VISIBLE * aim.span:
+        return f"It is predicted to {_better(aim)}."
+    if (rises[most] > 0).mean() < 0.05:
+        return "It is unlikely to do better, but shows what these changes do."
+    return f"It is not predicted to {_better(aim)}, but could."
 
 
 def _better(aim: Aim) -> str:

@@ -1,7 +1,7 @@
 """Scored tables: recipes with their predictions, desirabilities, scores and uncertainty."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -47,6 +47,7 @@ class Scored:
     goals: tuple[Goal, ...] = ()
     desirabilities: Mapping[str, np.ndarray] = field(default_factory=dict)
     in_spec: Mapping[str, np.ndarray] = field(default_factory=dict)
+    p_pass: Mapping[str, np.ndarray] = field(default_factory=dict)  # that one new batch meets a response's spec
     overall: Mapping[str, np.ndarray] = field(default_factory=dict)  # score, wmt_score, uncertainty_measure, ...
 
     @property
@@ -59,7 +60,7 @@ class Scored:
         columns: dict[str, np.ndarray] = {}
         for name, prediction in self.predictions.items():
             parts = {**prediction, "des": self.desirabilities.get(name), "p_in_spec_mean": self.in_spec.get(name)}
-            for part, values in parts.items():
+            for part, values in (parts | {"p_pass": self.p_pass.get(name)}).items():
                 if values is not None:
                     columns[free_name(f"{name}_{part}", columns)] = values
         return columns | dict(self.overall)
@@ -80,6 +81,17 @@ class Scored:
             means = {name: mean[rows] for name, mean in self.means.items()}
             keys = [-tie_break(self.goals, means), -self.overall["score"][rows], *keys]
         return rows[np.lexsort(keys)[:count]]
+
+    def without_chances(self) -> "Scored":
+        """For advice that rests on no signal: the columns stay, empty."""
+        empty = np.full(len(self.recipes), np.nan)
+        overall = {name: empty if name == "p_pass" else values for name, values in self.overall.items()}
+        return replace(self, p_pass=dict.fromkeys(self.p_pass, empty), overall=overall)
+
+    def meets(self, responses: Sequence[Response]) -> np.ndarray:
+        """Marks the recipes that are predicted to meet every spec."""
+        held = [it.spec.holds(self.means[it.name]) for it in responses if it.spec]
+        return np.all([np.ones(len(self.recipes), dtype=bool), *held], axis=0)
 
     def why_unacceptable(self) -> str | None:
         """A sentence, if every recipe has a desirability of 0 for some goal."""
@@ -102,19 +114,17 @@ def _out_of_reach(goal: Goal, means: np.ndarray) -> str:
 
 
 def score(
-    recipes: pd.DataFrame,
-    responses: Sequence[Response],
-    predictions: Mapping[str, Prediction],
-    ranges: Mapping[str, Ranges],
-    in_spec: Mapping[str, np.ndarray],
-    multipliers: Mapping[str, float],
+    described: Scored, responses: Sequence[Response], ranges: Mapping[str, Ranges], multipliers: Mapping[str, float]
 ) -> Scored:
+    """`described` has the predictions and chances."""
+    predictions, in_spec = described.predictions, described.in_spec
     goals = tuple(Goal.of(it, ranges[it.name].value) for it in responses if it.goal != "none")
     desirabilities = {goal.response.name: goal.desirability(predictions[goal.response.name]["pred"]) for goal in goals}
     weights, overall = goal_weights(goals), {}
     if weights:
         overall["score"] = geometric_score(desirabilities, weights)
     if weights and multipliers:
+        multipliers = dict.fromkeys(weights, sum(multipliers.values()) / len(multipliers)) | dict(multipliers)
         overall["wmt_score"] = geometric_score(
             desirabilities, shares({name: weight * multipliers[name] for name, weight in weights.items()})
         )
@@ -123,7 +133,12 @@ def score(
     overall["uncertainty_measure"] = np.minimum(np.sum(widths, axis=0), 1.0)
     if in_spec:
         overall["p_joint_mean"] = np.prod(list(in_spec.values()), axis=0)
-    return Scored(recipes, predictions, goals, desirabilities, in_spec, overall)
+    return replace(described, goals=goals, desirabilities=desirabilities, overall=overall | all_pass(described.p_pass))
+
+
+def all_pass(p_pass: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The column `p_pass`, if there are specs. The responses are taken to err independently."""
+    return {"p_pass": np.prod(list(p_pass.values()), axis=0)} if p_pass else {}
 
 
 def pareto_front(gains: np.ndarray) -> np.ndarray:

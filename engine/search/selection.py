@@ -14,15 +14,20 @@ _NEEDS = {
     "score": "Give a response a goal",
     "wmt_score": "Give a response a goal and run the whole-model test (the key “test”)",
     "p_joint_mean": "Give a response spec limits",
+    "p_pass": "Give a response spec limits",
 }
 
 
-def shortlist(scored: Scored, selection: Selection, allowed: np.ndarray) -> np.ndarray:
-    """Positions in `scored`, best first."""
+def shortlist(
+    scored: Scored, selection: Selection, allowed: np.ndarray, preferred: Sequence[np.ndarray] = ()
+) -> np.ndarray:
+    """Positions in `scored`, best first. Each of `preferred` narrows the rows in turn, unless it would leave none."""
     values = _ranked_column(scored, selection) * (1 if selection.direction == "max" else -1)
     usable = allowed & np.isfinite(values)
     if not usable.any():
         raise InputError(f"No row is left to rank by {selection.by}: each is pending, failed or has no value for it.")
+    for marks in preferred:
+        usable = usable & marks if (usable & marks).any() else usable
     count = selection.top_count or max(ceil(selection.top_fraction * usable.sum() - 1e-9), selection.k + 1)
     return scored.order(np.where(usable, values, -np.inf), min(count, int(usable.sum())))
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
+from ..models.failures import Failures
 from ..space import Region
 
 # Distances, as shares of the usual distance between two recipes of the region.
@@ -13,23 +14,25 @@ SAME = 1e-9
 REPEAT = 0.03  # from a measured run
 NEAR_COPY = 0.08  # from a pending run, or another row of the round
 SURROUNDINGS = 0.2  # of a recipe that failed or was turned down
+RISKY_ROOM = 0.5  # a recipe that is likely to fail is as poor a pick as one halfway into such a distance
 
 
 @dataclass(frozen=True, eq=False)
 class Spacing:
     region: Region
     unit: float
-    measured: np.ndarray  # places, as are `failed` and `avoided`
-    failed: np.ndarray
-    avoided: np.ndarray
+    failures: Failures
+    avoided: np.ndarray  # places
     radii: np.ndarray  # to keep clear around each of `avoided`
 
     @classmethod
-    def of(cls, region: Region, pool: pd.DataFrame, measured: pd.DataFrame, failed: pd.DataFrame) -> "Spacing":
-        """Only failures are avoided so far. The spacing kept clear of one stops halfway to a run that worked."""
+    def of(
+        cls, region: Region, pool: pd.DataFrame, measured: pd.DataFrame, failed: pd.DataFrame, failures: Failures
+    ) -> "Spacing":
+        """Only failures are avoided so far. What is kept clear around one stops halfway to a run that worked."""
         unit = float(np.sqrt(2 * region.coordinates(pool).var(axis=0).sum())) or 1.0
         good, bad = (region.coordinates(it) / unit for it in (measured, failed))
-        return cls(region, unit, good, bad, bad, np.clip(_nearest(bad, good) / 2, REPEAT, SURROUNDINGS))
+        return cls(region, unit, failures, bad, np.clip(_nearest(bad, good) / 2, REPEAT, SURROUNDINGS))
 
     def places(self, recipes: pd.DataFrame) -> np.ndarray:
         return self.region.coordinates(recipes) / self.unit
@@ -43,15 +46,13 @@ class Spacing:
         return _nearest(self.places(recipes), self.places(others))
 
     def room(self, recipes: pd.DataFrame) -> np.ndarray:
-        """1 for a recipe that is clear of everything avoided, falling to 0 for one that is itself avoided."""
-        return room_among(self.places(recipes), self.avoided, self.radii)
+        """1 for a recipe that is clear of everything avoided, less for a risky one, and 0 for one that is avoided."""
+        room = room_among(self.places(recipes), self.avoided, self.radii)
+        return np.minimum(room, np.where(self.failures.risky(recipes), RISKY_ROOM, 1.0))
 
     def safety(self, recipes: pd.DataFrame) -> np.ndarray:
-        """1, or less for a recipe that is nearer to a failure than to any run that worked."""
-        if not len(self.failed) or not len(self.measured):
-            return np.ones(len(recipes))
-        places = self.places(recipes)
-        return np.minimum(_nearest(places, self.failed) / (_nearest(places, self.measured) + SAME), 1) ** 2
+        """The chance that a run gives a result."""
+        return 1 - self.failures.chance(recipes)
 
 
 def room_among(places: np.ndarray, avoided: np.ndarray, radii: np.ndarray | float) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Which recipes lie where the runs say little."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -8,10 +10,12 @@ from .region import Region
 
 _CELLS = 2_000_000  # distances held at once
 _PROBES = 1000
+_BLUR = 0.1**2  # added to the runs' variance in each coordinate
+_REACH = 1.35  # times the radius of the ellipsoid that holds the runs
 
 
 def far_from_runs(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> np.ndarray:
-    """Marks recipes with an untried level, well outside the runs' range in a factor, or in a wide gap between runs."""
+    """Marks recipes with an untried level, well outside the runs in one factor or in all together, or in a wide gap."""
     runs = runs[[factor.name for factor in region.searched]].dropna().drop_duplicates()
     if runs.empty:
         return np.ones(len(recipes), dtype=bool)
@@ -19,11 +23,12 @@ def far_from_runs(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> 
     gap = _widest_usual_gap(region, known)
     low, high = known.min(axis=0), known.max(axis=0)
     margin = np.clip((high - low) / 2, 0.05, 0.2)
+    radius = _radius(known)
     far = _untried(region, recipes, runs)
     size = max(_CELLS // max(known.shape), 1)
     for start in range(0, len(recipes), size):
         points = region.coordinates(recipes.iloc[start : start + size])
-        outside = ((points < low - margin) | (points > high + margin)).any(axis=1)
+        outside = ((points < low - margin) | (points > high + margin)).any(axis=1) | (radius(points) > _REACH)
         far[start : start + size] |= outside | (squared_distances(points, known).min(axis=1) > gap)
     return far
 
@@ -33,6 +38,16 @@ def squared_distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
     squares += (others**2).sum(axis=1)
     squares += (points**2).sum(axis=1)[:, None]
     return squares
+
+
+def _radius(known: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    """The Mahalanobis distance from the runs, over that of the outermost. No direction counts as very narrow."""
+    centre = known.mean(axis=0)
+    whiten = np.linalg.inv(
+        np.linalg.cholesky((known - centre).T @ (known - centre) / len(known) + _BLUR * np.eye(len(centre)))
+    )
+    outermost = max(np.linalg.norm((known - centre) @ whiten.T, axis=1).max(), 1.0)
+    return lambda points: np.linalg.norm((points - centre) @ whiten.T, axis=1) / outermost
 
 
 def _untried(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> np.ndarray:

@@ -3,43 +3,62 @@
 import numpy as np
 import pandas as pd
 
+from ..runtime.seeds import stream
 from ..runtime.threads import steps
 from ..search.medoids import gower_columns, medoids
+from ..search.scoring import Scored
 from ..search.selection import among, shortlist
 from ..study import Selection, free_name
 from ..study.settings import DEFAULT_SELECTIONS
 from .fits import Fits
+from .plan import Planning
 from .pool import Pool
 from .runs import Runs
 from .scores import Scores
 from .stage import LaterStage
 
+SHARED_POOL = 5000
+
 
 class Picks(LaterStage):
-    def __init__(self, runs: Runs, fits: Fits, sampled: Pool, scores: Scores) -> None:
+    def __init__(self, runs: Runs, fits: Fits, sampled: Pool, scores: Scores, planning: Planning) -> None:
         super().__init__(runs)
-        self._runs, self._fits, self._sampled, self._scores = runs, fits, sampled, scores
+        self._runs, self._fits, self._sampled, self._scores, self._planning = runs, fits, sampled, scores, planning
 
     def select(self, selection: Selection) -> pd.DataFrame:
-        """The best row, then the medoids. Recipes that are pending or have failed are not proposed again."""
-        factors = self._runs.dataset.factors
+        """The best row, then the medoids. Pending recipes are not proposed again, nor those likely to fail."""
+        dataset, factors = self._runs.dataset, self._runs.dataset.factors
         if selection.source == "runs":
             scored = self._scores.measured()
-            allowed = np.ones(len(scored.recipes), dtype=bool)
+            allowed, preferred = np.ones(len(scored.recipes), dtype=bool), []
         else:
-            scored = self._scores.pool()
-            allowed = ~among(
-                factors, scored.recipes, pd.concat([self._runs.dataset.pending, self._runs.dataset.failed])
-            )
-        rows = shortlist(scored, selection, allowed)
+            scored = self._proposable()
+            allowed = ~among(factors, scored.recipes, pd.concat([dataset.pending, dataset.failed]))
+            preferred = [~self._fits.failures().risky(scored.recipes)]
+        if selection.in_spec:
+            preferred.append(scored.meets(self._fits.forecast_responses()))
+        rows = shortlist(scored, selection, allowed, preferred)
         columns = gower_columns(factors, scored.recipes.iloc[rows])
         picked = self.cached(("medoids", columns, selection.k), lambda: medoids(columns, selection.k, barred=1))
         headers = self.study.headers
-        table = scored.table(rows[[0, *picked]], headers)
+        table = self._planning.as_advice(scored).table(rows[[0, *picked]], headers)
         table[free_name("extrapolation", headers)] = self._runs.extrapolates(table).astype(int)
         table.insert(0, free_name("selection_label", headers), selection.name)
         table.insert(0, free_name("candidate_type", headers), ["best"] + ["medoid"] * len(picked))
         return table
+
+    def _proposable(self) -> Scored:
+        """The pool; or, where the round shares some settings, a smaller one that has them."""
+        study = self.study
+        if not study.plan.shared or not any(it.scored or it.spec for it in study.responses):
+            return self._scores.pool()
+        held = self._planning.shared() | {name: it for name, it in study.plan.hold.items() if name in study.plan.shared}
+        count = min(study.search.candidates, SHARED_POOL)
+        recipes = self.cached(
+            ("shared pool", self._sampled.key, held),
+            lambda: self._runs.region.holding(held).sample(count, stream(study.seed, "shared pool")),
+        )
+        return self._scores.score(recipes, with_test=True)
 
     def can_select(self, selection: Selection) -> bool:
         """Whether the pool has the column that it ranks by."""
@@ -48,7 +67,7 @@ class Picks(LaterStage):
     def candidates(self) -> pd.DataFrame:
         """Every selection's rows, in one table."""
         selections = self.study.selections
-        if selections == DEFAULT_SELECTIONS and not any(it.scored for it in self._fits.responses()):
+        if selections == DEFAULT_SELECTIONS and not any(it.scored for it in self._fits.forecast_responses()):
             selections = tuple(it for it in selections if it.by != "score")
         tables = [self.select(it) for it in steps(selections, lambda it: f"Picking “{it.name}”")]
         labels = [free_name(name, self.study.headers) for name in ("candidate_type", "selection_label")]

@@ -1,4 +1,4 @@
-"""The recommended next round of a study, and today's best recipe."""
+"""The one recommended recipe, and the recommended next round."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,85 +7,105 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..models.consensus import Consensus
-from ..models.gp import Process, signal_odds
 from ..models.model import FEWEST_RUNS
 from ..runtime.threads import steps
-from ..search.belief import OWN_SHARE, Belief, Blend
+from ..search.belief import Belief
+from ..search.front import Front
 from ..search.planner import Plan, Planner
 from ..search.scoring import Scored
-from ..study import ModelSettings, Response, free_name, listed
+from ..study import Recipe, Response, as_text, free_name, listed, with_unit
+from .doubts import Doubts
 from .fits import Fits
-from .pool import Pool
+from .held_out import HeldOut
 from .runs import Runs
 from .scores import Scores
 from .stage import LaterStage
 
-SIGNAL_ODDS = 1.0  # the log Bayes factor that some response must reach
-NO_SIGNAL = (
-    "The results so far cannot be told from noise, so today's best recipe is only a guess. "
-    "These runs spread over the ranges to find an effect."
-)
+NO_SIGNAL = "The results so far cannot be told from noise. These runs spread over the ranges to find an effect."
 
 
 class Planning(LaterStage):
-    def __init__(self, runs: Runs, fits: Fits, sampled: Pool, scores: Scores) -> None:
+    def __init__(self, runs: Runs, fits: Fits, held_out: HeldOut, scores: Scores, doubts: Doubts) -> None:
         super().__init__(runs)
-        self._runs, self._fits, self._sampled, self._scores = runs, fits, sampled, scores
+        self._runs, self._fits, self._held_out, self._scores, self._doubts = runs, fits, held_out, scores, doubts
 
     def round(self) -> Plan:
-        """Exactly `study.plan.runs` recipes. `score` predicts them, unless the plan's `best` is empty."""
-        study = self.study
-        return self.cached(("plan", *self._inputs(), study.plan, study.benchmark), lambda: self._plan())
-
-    def score(self, recipes: pd.DataFrame) -> Scored:
-        """As `Scores.score`, with wider intervals where the Gaussian process differs from the study's model.
-
-        The planner seeks out the peaks that a polynomial underrates, so that model's own interval is too narrow there.
-        """
-        scored, level = self._scores.score(recipes), self.study.search.level
-        widened = {name: self._blend(name).widened(it, recipes, level) for name, it in scored.predictions.items()}
-        return replace(scored, predictions=widened)
-
-    def recipes(self) -> pd.DataFrame:
-        """The recommended round as sheets and rounds take it: with predictions, if there are any yet, and reasons."""
-        plan = self.round()
-        table = plan.recipes
-        if not plan.best.empty:
-            table = Scored(table, self.score(table).predictions).table()
-        return table.assign(**{free_name("reason", plan.recipes.columns): plan.reasons})
+        """Exactly `study.plan.runs` recipes."""
+        return self.cached(("plan", *self._round_inputs()), self._plan)
 
     def best(self) -> pd.DataFrame:
-        """One row, or none if there are too few results to fit."""
+        """One row; none if there are too few results to fit, or no signal in them."""
 
         def compute() -> pd.DataFrame:
-            return self._runs.region.sample(1, 0)[:0] if self._why_unfitted() else self._planner().best(self._belief())
+            if not self._can_advise():
+                return self._runs.region.sample(1, 0)[:0]
+            pool, failures = self._scores.pool(with_test=False), self._fits.failures()
+            front = Front.of(pool, ~failures.risky(pool.recipes), self._scores.score)
+            return self._planner({}).best(self._belief(), front)
 
         return self.cached(("best recipe", *self._inputs()), compute)
 
+    def score(self, recipes: pd.DataFrame, *, with_test: bool = False) -> Scored:
+        """Recipes that are given as advice."""
+        return self.as_advice(self._scores.score(recipes, with_test=with_test))
+
+    def as_advice(self, scored: Scored) -> Scored:
+        """Without a signal, no chance is given."""
+        return scored if self._held_out.with_signal() else scored.without_chances()
+
+    def scored_round(self) -> Scored | None:
+        """None while there is nothing to predict from."""
+        return None if self._why_unfitted() else self.score(self.round().recipes)
+
+    def recipes(self) -> pd.DataFrame:
+        """The round as sheets take it: with its scored columns, if there are any yet, its reasons and its doubts."""
+        plan, scored = self.round(), self.scored_round()
+        words = {"reason": plan.reasons, "doubt": self._doubts.of_recipes(plan.recipes)}
+        table = scored.table() if scored else plan.recipes
+        return table.assign(**{free_name(name, plan.recipes.columns): column for name, column in words.items()})
+
+    def shared(self) -> Recipe:
+        """The round's value for each factor of `plan.shared`: the benchmark's, if that is to be made too."""
+        study = self.study
+        if not (names := [name for name in study.plan.shared if name not in study.plan.hold]):
+            return {}
+        if study.plan.include_benchmark and study.benchmark and set(names) <= set(study.benchmark):
+            return {name: study.benchmark[name] for name in names}
+
+        def compute() -> Recipe:
+            belief = self._belief() if self._can_advise() else None
+            return self._planner({}).leading(belief, self.best())[names].to_dict("records")[0]
+
+        return self.cached(("shared", *self._inputs(), study.plan.changed(dropped=())), compute)
+
     def _plan(self) -> Plan:
-        if why := self._why_unfitted():
-            return self._planner().exploring(
-                f"{why}, so nothing can be predicted yet. These runs spread over the ranges."
-            )
         stages: dict[str, Callable[[], Any]] = {
-            "Learning from the runs": self._belief,
+            "Learning from the runs": self._can_advise,
             "Finding today's best recipe": self.best,
-            "Choosing the runs": self._improved,
+            "Choosing the runs": self._chosen,
         }
         return [stages[label]() for label in steps(list(stages), str)][-1]
 
-    def _improved(self) -> Plan:
-        planner, belief, best = self._planner(), self._belief(), self.best()
-        return planner.improving(belief, best) if _has_signal(belief) else planner.exploring(NO_SIGNAL, belief, best)
+    def _chosen(self) -> Plan:
+        planner = self._planner(shared := self.shared())
+        if why := self._why_unfitted():
+            plan = planner.exploring(f"{why}, so nothing can be predicted yet. These runs spread over the ranges.")
+        elif self._can_advise():
+            plan = planner.improving(self._belief(), self.best())
+        else:
+            plan = planner.exploring(NO_SIGNAL, self._belief())
+        chosen = (f"{name} {with_unit(as_text(it), self.study.factor(name).unit)}" for name, it in shared.items())
+        return replace(plan, message=f"{plan.message} The whole round shares {listed(chosen)}.") if shared else plan
 
     def _inputs(self) -> tuple[Any, ...]:
         study = self.study
-        limits = (study.factors, study.mixtures, study.constraints)
-        return (*limits, study.responses, study.runs, study.model, study.search.candidates, study.seed)
+        return (self._runs.key, self._runs.region_key, study.responses, study.model, study.search, study.seed)
 
-    def _planner(self) -> Planner:
-        return Planner(self.study, self._runs.dataset, self._runs.region)
+    def _round_inputs(self) -> tuple[Any, ...]:
+        return (*self._inputs(), self.study.plan, self.study.benchmark)
+
+    def _planner(self, shared: Recipe) -> Planner:
+        return Planner(self.study, self._runs.dataset, self._runs.region, self._fits.failures(), shared)
 
     def _wanted(self) -> list[Response]:
         wanted = [response for response in self.study.responses if response.scored or response.spec]
@@ -93,8 +113,13 @@ class Planning(LaterStage):
             raise InputError("There is nothing to plan for yet. Give at least one response a goal or spec limits.")
         return wanted
 
+    def _can_advise(self) -> bool:
+        if self._why_unfitted():
+            return False
+        return all(it.computed for it in self._wanted()) or bool(self._held_out.with_signal())
+
     def _why_unfitted(self) -> str | None:
-        wanted, measured = self._wanted(), self._runs.dataset.measured
+        wanted, measured = [it for it in self._wanted() if not it.computed], self._runs.dataset.measured
         if few := [it.name for it in wanted if measured[it.name].count() < FEWEST_RUNS]:
             return f"Fewer than {FEWEST_RUNS} runs have a result for {listed(few)}"
         for response in wanted:
@@ -102,29 +127,16 @@ class Planning(LaterStage):
                 self._fits.training(response.name)
             except InputError:
                 return f"Every run has the same result for {response.name}"
+        try:
+            self._fits.responses()
+        except InputError:
+            return "No measured result can be fitted"
         return None
 
     def _belief(self) -> Belief:
         def compute() -> Belief:
-            study, wanted = self.study, self._wanted()
-            blends = {it.name: self._blend(it.name) for it in steps(wanted, lambda it: f"Fitting {it.name}")}
-            predicted = {
-                name: blend.model.mean(blend.model.encode(self._sampled.recipes())) for name, blend in blends.items()
-            }
-            return Belief.of(blends, wanted, self._planner().pool[:1000], predicted, study.seed)
+            wanted, pool = self._wanted(), self._scores.pool(with_test=False)
+            models = {it.name: self._fits.model(it.name) for it in wanted}
+            return Belief.of(models, wanted, self._planner({}).pool[:1000], pool.means, self.study.seed)
 
         return self.cached(("belief", *self._inputs()), compute)
-
-    def _blend(self, name: str) -> Blend:
-        model = self._fits.model(name)
-        if isinstance(model.fit, Process):
-            return Blend(model, model.fit, 0.0)
-        if isinstance(model.fit, Consensus):
-            return Blend(model, model.fit.process, 1.0)
-        process = self._fits.model(name, ModelSettings(kind="gp")).fit
-        assert isinstance(process, Process)
-        return Blend(model, process, OWN_SHARE)
-
-
-def _has_signal(belief: Belief) -> bool:
-    return any(signal_odds(it.process, it.model.training, belief.seed) > SIGNAL_ODDS for it in belief.blends)

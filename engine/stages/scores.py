@@ -1,16 +1,15 @@
 """Predictions and scores, for the pool and for any other recipes."""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..models.coding import encode
+from ..models.forecast import Forecast
 from ..runtime.threads import steps
-from ..search.scoring import Prediction, Ranges, Scored, score
+from ..search.scoring import Prediction, Ranges, Scored, all_pass, score
 from ..search.stability import Stability, check_stability
-from ..study import ModelSettings, Response, runs_table
+from ..study import ModelSettings, Spec, runs_table
 from .fits import Fits
 from .pool import Pool
 from .runs import Runs
@@ -23,51 +22,50 @@ class Scores(LaterStage):
         super().__init__(runs)
         self._runs, self._fits, self._sampled, self._signal = runs, fits, sampled, signal
 
-    def _on_pool(self, name: str) -> tuple[Prediction, Ranges]:
-        def compute() -> tuple[Prediction, Ranges]:
-            prediction = self._fits.model(name).predict(self._sampled.points(), self.study.search.level)
-            return prediction, Ranges.of(prediction)
+    def _on_pool(self, name: str) -> tuple[Forecast, Prediction, Ranges]:
+        def compute() -> tuple[Forecast, Prediction, Ranges]:
+            forecast, prediction = self._fits.model(name).described(self._sampled.points(), self.study.search.level)
+            return forecast, prediction, Ranges.of(prediction)
 
         return self.cached(("predictions", self._fits.key(name), self._sampled.key, self.study.search.level), compute)
 
-    def _pool_in_spec(self, response: Response) -> np.ndarray:
-        spec = response.spec
-        assert spec is not None
-        return self.cached(
-            ("in spec", self._fits.key(response.name), self._sampled.key, spec),
-            lambda: self._fits.model(response.name).in_spec(self._sampled.points(), spec),
-        )
+    def _pool_chances(self, name: str, spec: Spec) -> tuple[np.ndarray, np.ndarray]:
+        def compute() -> tuple[np.ndarray, np.ndarray]:
+            forecast = self._on_pool(name)[0]
+            return self._fits.model(name).in_spec(self._sampled.points(), spec, forecast), forecast.chance(spec)
+
+        return self.cached(("in spec", self._fits.key(name), self._sampled.key, spec), compute)
 
     def pool_means(self, settings: ModelSettings, seed: int) -> dict[str, np.ndarray]:
         """The pool as other settings, or another seed, would predict it."""
 
         def means(name: str) -> np.ndarray:
             key = ("means", self._fits.key(name, settings, seed), self._sampled.key)
-            return self.cached(key, lambda: self._fits.model(name, settings, seed).mean(self._sampled.points()))
+            return self.cached(key, lambda: self._fits.bare(name, settings, seed).mean(self._sampled.points()))
 
-        return {it.name: means(it.name) for it in steps(self._fits.responses())}
+        return {it.name: means(it.name) for it in steps(self._fits.forecast_responses())}
 
     def pool(self, *, with_test: bool = True) -> Scored:
-        pool, responses = self._sampled.recipes(), self._fits.responses()
-        predictions, in_spec = {}, {}
-        for response in steps(responses, lambda it: f"Predicting {it.name} for {len(pool):,} recipes"):
-            predictions[response.name] = self._on_pool(response.name)[0]
-            if response.spec:
-                in_spec[response.name] = self._pool_in_spec(response)
-        return self._scored(pool, predictions, in_spec, with_test)
+        pool, responses = self._sampled.recipes(), self._fits.forecast_responses()
+        predictions, in_spec, p_pass = {}, {}, {}
+        for it in steps(responses, lambda it: f"Predicting {it.name} for {len(pool):,} recipes"):
+            predictions[it.name] = self._on_pool(it.name)[1]
+            if it.spec:
+                in_spec[it.name], p_pass[it.name] = self._pool_chances(it.name, it.spec)
+        return self._scored(Scored(pool, predictions, in_spec=in_spec, p_pass=p_pass), with_test)
 
     def predict(self, recipes: pd.DataFrame) -> Scored:
-        """Predictions alone; no pool is drawn."""
-        points, level = encode(self._runs.axes, recipes), self.study.search.level
-        return Scored(recipes, {name: model.predict(points, level) for name, model in self._fits.models().items()})
+        """Predictions and chances alone; no pool is drawn."""
+        return self._described(recipes, members_in_spec=False)
+
+    def chances(self, recipes: pd.DataFrame) -> dict[str, np.ndarray]:
+        """`p_pass` by response, and nothing else."""
+        points, responses = encode(self._runs.axes, recipes), self._fits.forecast_responses()
+        return {it.name: self._fits.model(it.name).forecast(points).chance(it.spec) for it in responses if it.spec}
 
     def score(self, recipes: pd.DataFrame, *, with_test: bool = False) -> Scored:
         """Any recipes, scored against the pool's anchors."""
-        points = encode(self._runs.axes, recipes)
-        in_spec = {
-            it.name: self._fits.model(it.name).in_spec(points, it.spec) for it in self._fits.responses() if it.spec
-        }
-        return self._scored(recipes, self.predict(recipes).predictions, in_spec, with_test)
+        return self._scored(self._described(recipes, members_in_spec=True), with_test)
 
     def measured(self, *, with_test: bool = True) -> Scored:
         """The measured runs, with their IDs, results and notes."""
@@ -77,21 +75,21 @@ class Scores(LaterStage):
             pd.DataFrame({name: measured.get(name, carried[name]) for name in carried}), with_test=with_test
         )
 
-    def _scored(
-        self,
-        recipes: pd.DataFrame,
-        predictions: Mapping[str, Prediction],
-        in_spec: Mapping[str, np.ndarray],
-        with_test: bool,
-    ) -> Scored:
-        ranges = {name: self._on_pool(name)[1] for name in predictions}
+    def _described(self, recipes: pd.DataFrame, *, members_in_spec: bool) -> Scored:
+        points, predictions, in_spec, p_pass = encode(self._runs.axes, recipes), {}, {}, {}
+        for it in steps(self._fits.forecast_responses()):
+            model = self._fits.model(it.name)
+            forecast, predictions[it.name] = model.described(points, self.study.search.level)
+            if it.spec:
+                p_pass[it.name] = forecast.chance(it.spec)
+            if it.spec and members_in_spec:
+                in_spec[it.name] = model.in_spec(points, it.spec, forecast)
+        return Scored(recipes, predictions, in_spec=in_spec, p_pass=p_pass, overall=all_pass(p_pass))
+
+    def _scored(self, described: Scored, with_test: bool) -> Scored:
+        ranges = {name: self._on_pool(name)[2] for name in described.predictions}
         return score(
-            recipes,
-            self._fits.responses(),
-            predictions,
-            ranges,
-            in_spec,
-            self._signal.multipliers() if with_test else {},
+            described, self._fits.forecast_responses(), ranges, self._signal.multipliers() if with_test else {}
         )
 
     def stability(self) -> Stability:

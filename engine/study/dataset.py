@@ -136,6 +136,8 @@ def _results(response: Response, cells: Sequence[Cell], places: Sequence[str]) -
 
 
 def _resolved(factor: Factor, values: pd.Series) -> Factor:
+    if factor.may_be_absent and (values != 0).any():  # its range is that of the runs that have it
+        values = values[values != 0]
     filled = _with_range(factor, values) if factor.kind == "continuous" else _with_levels(factor, values)
     if not filled.block or filled.reference is not None:
         return filled

@@ -4,11 +4,14 @@ import json
 from typing import Any
 
 from ..errors import InputError
+from .settings import DEFAULT_SELECTIONS
 from .study import Study
 from .value import Value
 
 FORMAT = 1
 MOST_BYTES = 50_000_000
+# The default selections as files spell them that date from before `in_spec`. They still mean the default.
+_FORMER_DEFAULT = ("selections", [it.model_dump(exclude={"in_spec"}, exclude_none=True) for it in DEFAULT_SELECTIONS])
 
 
 def parse_study(content: bytes | str, source: str = "The study file") -> Study:
@@ -37,7 +40,7 @@ def parse_study(content: bytes | str, source: str = "The study file") -> Study:
             "If a newer release wrote it, update SVEM Lab."
         )
     try:
-        return Study.build(fields)
+        return Study.build({key: it for key, it in fields.items() if (key, it) != _FORMER_DEFAULT})
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 

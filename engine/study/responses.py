@@ -4,6 +4,7 @@ import re
 from math import inf
 from typing import Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from .value import Cell, Name, Number, Value, as_text, fold
@@ -56,6 +57,9 @@ class Spec(Value):
     @property
     def ends(self) -> tuple[float, float]:
         return (-inf if self.lower is None else self.lower, inf if self.upper is None else self.upper)
+
+    def holds(self, values: np.ndarray) -> np.ndarray:
+        return (values >= self.ends[0]) & (values <= self.ends[1])
 
 
 class Response(Value):

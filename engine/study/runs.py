@@ -49,6 +49,7 @@ class Finding(Value):
     message: str
     row: int | None = None
     column: str | None = None
+    runs: tuple[str, ...] = ()  # those whose cells it is about
 
     def located(self, source: str) -> str:
         place = filter(None, [source, f"row {self.row}" if self.row else None, self.column])

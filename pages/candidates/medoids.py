@@ -16,7 +16,7 @@ from ui.editors import Editor, Fields, button
 from ui.jobs import computed, workflow
 from ui.proposals import take_or_accept
 from ui.session import session
-from ui.text import conclusion, folded, note, say
+from ui.text import conclusion, folded, note
 
 Picks = list[tuple[Selection, pd.DataFrame]]
 
@@ -43,6 +43,7 @@ def _picked(flow: Workflow) -> tuple[Picks, list[str]]:
     scored, names = flow.scores.pool(), [factor.name for factor in flow.study.factors]
     usable = [selection for selection in flow.study.selections if flow.picks.can_select(selection)]
     picks = [(it, flow.picks.select(it)[names]) for it in steps(usable, lambda it: f"Picking “{it.name}”")]
+    flow.doubts.general()
     numeric = [factor.name for factor in flow.runs.region.searched if factor.numeric]
     return picks, list(dict.fromkeys([*scored.overall, *scored.columns, *numeric]))
 
@@ -52,15 +53,15 @@ def _candidates(study: Study, picks: Picks, headline: DeltaGenerator) -> None:
     reasons = pd.Series([why for it, table in picks for why in selection_reasons(study, it, len(table))])
     made = pd.Series([it.source == "runs" for it, table in picks for _ in range(len(table))])
     kept = ~recipes.duplicated()
-    scored, new = workflow().scores.score(recipes[kept], with_test=True), (~made[kept]).to_numpy()
+    scored, new = workflow().planning.score(recipes[kept], with_test=True), (~made[kept]).to_numpy()
     with headline:
         past = f", beside {counted(int((~new).sum()), 'past run')} for comparison" * bool((~new).any())
         conclusion(f"{counted(int(new.sum()), 'new recipe')}{past}: the best by each rule, and varied runners-up.")
-        if warning := workflow().scores.pool().why_unacceptable():
-            say("warning", warning)
+    doubts = [*filter(None, [workflow().scores.pool().why_unacceptable()]), *workflow().doubts.general()]
     if new.any():
-        why = {free_name("reason", recipes.columns): reasons[kept].to_numpy()}
-        take_or_accept(scored.table().assign(**why)[new], "selection")
+        words = {"reason": reasons[kept].to_numpy(), "doubt": workflow().doubts.of_recipes(recipes[kept])}
+        why = {free_name(name, recipes.columns): column for name, column in words.items()}
+        take_or_accept(scored.table().assign(**why)[new], "selection", doubts)
     show_picks(scored, list(reasons[kept]), more=["wmt_score", "uncertainty_measure"])
     plot_picks({it.name: table for it, table in picks}, scored)
 
@@ -80,6 +81,8 @@ def _selection(study: Study, position: int, selection: Selection, columns: list[
             editor.whole("top_count", "From the top (rows)", 1, 10**6, width=140)
         else:
             editor.number("percent", "From the top %", width=110)
+        if any(it.spec for it in study.responses):
+            editor.flag("in_spec", "In spec only", help="Only recipes predicted to meet every spec, if there are any.")
         button(
             "Remove",
             f"Removed selection {position + 1}",

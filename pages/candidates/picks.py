@@ -6,21 +6,19 @@ import pandas as pd
 import streamlit as st
 
 from engine.report.markup import WHY
-from engine.report.overviews import below_zero, picks_among_the_pool, picks_table, usual_axes
+from engine.report.overviews import picks_among_the_pool, picks_table, usual_axes
 from engine.search.scoring import Scored
 from ui import glossary
 from ui.jobs import computed, workflow
 from ui.pickers import column_picker
-from ui.text import note, plot, say, table
+from ui.text import note, plot, table
 
 
 def show_picks(scored: Scored, reasons: Sequence[str], more: Sequence[str] = ()) -> None:
     flow = workflow()
-    if caution := below_zero(flow, scored):
-        say("warning", caution)
     table(picks_table(flow, scored, reasons, more=more), wide=[WHY])
     note(
-        f"Under each prediction is the {flow.study.search.level:.0%} range for a new measurement "
+        f"Under each prediction is the {flow.study.search.level:.0%} range for a new batch "
         "(for pass/fail, the model's spread).",
         f"{glossary.MAPS} {glossary.EXTRAPOLATION}",
     )

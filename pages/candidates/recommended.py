@@ -2,15 +2,16 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
-from engine.report.words import counted, expectation_sentence, goal_sentence, outscored_note, recipe_phrase
+from engine.report.words import counted, goal_sentence, outscored_note
 from engine.runtime.threads import portion
 from engine.search.planner import Plan
-from engine.search.scoring import Scored
 from engine.study import Study
 from engine.workflow import Workflow
+from pages.advice import best_recipe, offer_bounds
 from pages.candidates.picks import plot_picks, show_picks
 from ui import glossary, shell
 from ui.editors import Editor, Fields, button, view
@@ -23,13 +24,12 @@ from ui.text import conclusion, note, say
 
 @dataclass(frozen=True)
 class _Advice:
-    """A round that is refused has no plan and no rows, but still a best recipe to name."""
+    """A round that is refused has no plan, but may still have a best recipe to name."""
 
     plan: Plan | None
-    rows: Scored | None
     refusal: str
-    best: Scored
-    unacceptable: str | None
+    best: pd.DataFrame
+    doubts: list[str]
 
 
 def recommended_tab() -> None:
@@ -59,41 +59,37 @@ def recommended_tab() -> None:
         _options(study, advice.plan if advice else None)
     if advice is None:
         return
-    if advice.unacceptable:
-        say("warning", advice.unacceptable)
-    if advice.plan and advice.rows:
-        _round(study, advice.plan, advice.rows, advice.best)
+    offer_bounds()
+    if advice.plan:
+        _round(study, advice.plan, advice.doubts)
     else:
-        _best(study, advice.best)
+        best_recipe(advice.best)
 
 
 def _advice(flow: Workflow) -> _Advice:
-    with portion(0, 0.4):
+    with portion(0, 0.5):
         pool = flow.scores.pool(with_test=False)
-    with portion(0.4, 1):
+    with portion(0.5, 1):
         try:
             plan, refusal = flow.planning.round(), ""
         except InputError as error:
             plan, refusal = None, str(error)
-    rows = flow.planning.score(plan.recipes) if plan else None
-    return _Advice(plan, rows, refusal, flow.planning.score(flow.planning.best()), pool.why_unacceptable())
+    doubts = [*filter(None, [pool.why_unacceptable()]), *flow.doubts.general()]
+    return _Advice(plan, refusal, flow.planning.best(), doubts)
 
 
-def _round(study: Study, plan: Plan, scored: Scored, best: Scored) -> None:
+def _round(study: Study, plan: Plan, doubts: list[str]) -> None:
+    planning = workflow().planning
     waiting = f" The plan allows for {counted(len(study.pending), 'run')} still waiting for results."
     note(goal_sentence(study) + waiting * bool(study.pending))
-    take_or_accept(workflow().planning.recipes(), "plan")
+    take_or_accept(planning.recipes(), "plan", doubts)
+    scored = planning.score(plan.recipes)
     show_picks(scored, plan.reasons)
-    _best(study, best, outscored_note(scored, best))
-    plot_picks({"Recommended": plan.recipes, "Today's best": plan.best}, scored)
-
-
-def _best(study: Study, best: Scored, remark: str = "") -> None:
-    with st.container(border=True, gap=None):
-        st.subheader("Today's best recipe", anchor=False, help=glossary.BEST)
-        st.text(f"{recipe_phrase(study, best.recipes)}.\nIt should give {expectation_sentence(study, best)}")
-        if remark:
-            note(remark)
+    picks = {"Recommended": plan.recipes}
+    if len(plan.best):
+        best_recipe(plan.best, outscored_note(scored, planning.score(plan.best)))
+        picks["Today's best"] = plan.best
+    plot_picks(picks, scored)
 
 
 def _options(study: Study, plan: Plan | None) -> None:
@@ -109,6 +105,9 @@ def _options(study: Study, plan: Plan | None) -> None:
         for factor in factors:
             setting_input(editor, factor, "free")
     editor.complaint()
+    plan_editor = Editor.of_settings("what the round shares", "plan")
+    plan_editor.several("shared", "One value for the whole round", [it.name for it in factors], help=glossary.SHARED)
+    plan_editor.complaint()
     st.markdown("**Benchmark recipe**")
     benchmark_editor()
 

@@ -13,9 +13,9 @@ def perform(options: Namespace) -> None:
     study = chosen_study(options)
     flow = checked_workflow(study.changed(plan=study.plan.changed(**given(options, "runs"))), warn)
     plan = flow.planning.round()
-    write_sheet(options, study, flow.planning.recipes(), "plan")
+    write_sheet(options, study, flow.planning.recipes(), "plan", flow.doubts.general())
     tell(plan.message)
     if not plan.best.empty:
         expected = expectation_sentence(study, flow.planning.score(plan.best))
         tell(f"Today's best recipe: {recipe_phrase(study, plan.best)}. It should give {expected}")
-    print_bytes(to_csv(plan_table(flow)))
+    print_bytes(to_csv(plan_table(flow, warn)))

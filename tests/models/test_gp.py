@@ -182,7 +182,7 @@ def test_separation_stays_short_of_certainty():
 
 def test_a_block_effect_is_no_signal():
     def odds(training):
-        return signal_odds(fit_gp(training, GP, 0), training, 0)
+        return signal_odds(fit_gp(training, GP, 0), training, GP, 0)
 
     real, rng = mixed(30), np.random.default_rng(0)
     blind = [odds(replace(real, y=3 * real.points[:, 4] + rng.normal(size=30))) for _ in range(9)]

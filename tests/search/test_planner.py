@@ -1,8 +1,6 @@
 """The recommended round, on simulated studies whose best recipe is known."""
 
 import io
-from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +17,7 @@ from engine.workflow import Workflow
 from sample_data import SAMPLES
 from svemlab.cli import main
 
-LIGHT = {"model": {"members": 20}, "search": {"candidates": 500}}
+LIGHT = {"model": {"kind": "consensus", "members": 20}, "search": {"candidates": 500}}
 SQUARE = [{"name": name, "kind": "continuous", "low": 0, "high": 1, "step": 0.01} for name in "ab"]
 MAXIMISE = [{"name": "y", "goal": "max"}]
 
@@ -126,13 +124,15 @@ def test_worth_is_the_score_between_the_anchors():
     ]
     values = {"u": np.array([0.0, 2, 4]), "v": np.array([0.5, 1, 3])}
     scores = {it.name: Goal.of(it, (0, 1)).desirability(values[it.name]) for it in responses}
-    ours = worth(aims_of(responses, dict.fromkeys("uv", (0, 1))), list(values.values()))
+    ours = worth(aims_of(responses, dict.fromkeys("uv", (0, 1)), {"u": 0, "v": 0}), list(values.values()))
     assert ours == pytest.approx(geometric_score(scores, {"u": 0.75, "v": 0.25}), abs=1e-4)
 
 
 def test_only_the_users_anchors_cap_the_worth():
     values = np.array([-50.0, -1, 0.5, 1, 2, 9])
-    default, fixed = (aims_of([Response(name="y", goal="max", high=high)], {"y": (0, 1)}) for high in (None, 1))
+    default, fixed = (
+        aims_of([Response(name="y", goal="max", high=high)], {"y": (0, 1)}, {"y": 0}) for high in (None, 1)
+    )
     assert (np.diff(worth(default, [values])) > 0).all()
     assert worth(fixed, [values])[2:] == pytest.approx([0.5, 1, 1, 1])
 
@@ -255,14 +255,15 @@ def test_noise_is_called_noise_and_the_space_is_filled():
     assert len(exploring) >= 4
     flow, plan = exploring[0]
     assert "noise" in plan.message
-    assert len(plan.best) == 1
+    assert plan.best.empty
     assert gaps(plan.recipes, flow.dataset.measured).min() > 0.1
 
 
 def test_a_known_optimum_is_to_be_confirmed():
     plan = recommend(Workflow(square(count=40, noise=0.02)))
     assert plan.outlook == "confirm"
-    assert plan.recipes[:1].equals(plan.best)
+    assert (gaps(plan.recipes, plan.best) == 0).ravel().tolist() == [True] * 3 + [False] * 3
+    assert "first 3 runs" in plan.message
     assert "confirm" in plan.reasons[0]
 
 
@@ -281,32 +282,7 @@ def test_the_command_prints_the_round(flow, count, tmp_path, capsys):
     printed = capsys.readouterr()
     table = pd.read_csv(io.StringIO(printed.out))
     assert len(table) == len(pd.read_csv(tmp_path / "sheet.csv")) == 5
-    assert [*table.columns[:2], *table.columns[-2:]] == ["a", "b", "extrapolation", "reason"]
+    assert [*table.columns[:2], *table.columns[-3:]] == ["a", "b", "extrapolation", "reason", "doubt"]
     assert ("Today's best recipe" in printed.err) == ("y_pred" in table) == bool(count)
     if count:
         assert table.y_pred.to_numpy() == pytest.approx(flow.predict(table).means["y"])
-
-
-def test_a_planned_interval_reaches_the_peak_that_a_polynomial_underrates():
-    def spike(a, b):
-        return {"y": 10 * np.exp(-((a - 0.5) ** 2 + (b - 0.5) ** 2) / 0.03)}
-
-    plane = {"members": 20, "factorial_order": 1, "polynomial_order": 1}
-    flow = Workflow(square(spike, count=40, noise=0.1, model=plane))
-    best = flow.planning.best()
-    own, shown = flow.score(best).predictions["y"], flow.planning.score(best).predictions["y"]
-    assert shown["pred"] == own["pred"]
-    assert shown["pi_lwr"] <= own["pi_lwr"] < own["pi_upr"] < spike(best.a[0], best.b[0])["y"] < shown["pi_upr"]
-
-
-def test_a_polynomial_that_runs_wild_loses_its_say():
-    flow = Workflow(square())
-    (blend,), recipes = flow.planning._belief().blends, flow.pool()[:50]
-    process = blend.process.posterior(blend.model.encode(recipes))
-
-    def pull(offset):
-        fit = SimpleNamespace(mean=lambda points: process.mean + offset)
-        return replace(blend, model=replace(blend.model, fit=fit)).posterior(recipes).mean - process.mean
-
-    assert pull(0.1) == pytest.approx(0.03, rel=0.01)
-    assert pull(1000) == pytest.approx(0, abs=0.01)

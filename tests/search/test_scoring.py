@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from engine.search.desirability import Goal, ranking, usual_range
-from engine.search.scoring import Ranges, pareto_front, score
+from engine.search.scoring import Ranges, Scored, pareto_front, score
 from engine.search.stability import Check, Stability
 from engine.study import Response
 
@@ -20,7 +20,7 @@ def scored(responses, means, widths=None, in_spec=None, multipliers=None):
     }
     ranges = {name: Ranges.of(prediction) for name, prediction in predictions.items()}
     recipes = pd.DataFrame({"x": np.arange(len(next(iter(means.values()))))})
-    return score(recipes, responses, predictions, ranges, in_spec or {}, multipliers or {})
+    return score(Scored(recipes, predictions, in_spec=in_spec or {}), responses, ranges, multipliers or {})
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def test_a_run_without_a_setting_is_left_out_with_a_warning(study):
     found = Dataset.of(edits.set_cells(study, {"B2": {"Operator": None}}))
     assert 1 not in found.measured.index
     [warning] = found.warnings
-    assert "Operator in row 2 (run B2)" in warning
+    assert "Operator in run B2" in warning
 
 
 RESOLVED = {
@@ -54,8 +54,8 @@ def test_levels_take_the_studys_spelling_and_retired_ones_stay():
 
 
 BAD = {
-    "text for a setting": (({}, [1, "2O"]), r"X in row 2 \(run r2\) is “2O”"),
-    "text for a result": (({}, [1], {}, ["<5"]), "Y in row 1.*not a number"),
+    "text for a setting": (({}, [1, "2O"]), r"X in run r2 is “2O”"),
+    "text for a result": (({}, [1], {}, ["high"]), "Y in row 1.*not a number"),
     "too large": (({}, [1e60]), "too large"),
     "log of a setting": (({"scale": "log"}, [0]), "no logarithm"),
     "log of a result": (({}, [1], {"transform": "log"}, [-1]), "no logarithm"),

@@ -64,7 +64,7 @@ BAD_STUDIES = {
     "flat shape": (one_response(shape=0), "above 0"),
     "negative weight": (one_response(weight=-1), "weight"),
     "log of pass/fail": (one_response(family="binomial", transform="log"), "cannot be log"),
-    "empty spec": (one_response(spec={}), "spec needs"),
+    "empty spec": (one_response(spec={}), "spec: Give a lower limit"),
     "reversed spec": (one_response(spec={"lower": 2, "upper": 1}), "Swap them"),
     "one member": ({"model": {"members": 1}}, "model.members"),
     "repeated run": ({"runs": [{"id": name, "values": {}} for name in "aA"]}, "run ID “A”"),

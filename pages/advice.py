@@ -1,0 +1,40 @@
+"""What Goals and Candidates both show: the one recommended recipe, and bounds to confirm."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.report.words import expectation_sentence, limits_phrase, recipe_phrase
+from engine.study import Study, listed
+from engine.study.edits import update_response
+from ui import glossary
+from ui.editors import button
+from ui.jobs import workflow
+from ui.text import note, say
+
+
+def best_recipe(best: pd.DataFrame, remark: str = "") -> None:
+    if best.empty:
+        return
+    flow = workflow()
+    expected = expectation_sentence(flow.study, flow.planning.score(best))
+    with st.container(border=True, gap=None):
+        st.subheader("Today's best recipe", anchor=False, help=glossary.BEST)
+        st.text(f"{recipe_phrase(flow.study, best)}.\nIt should give {expected}")
+        if remarks := f"{flow.doubts.of_recipes(best)[0]} {remark}".strip():
+            note(remarks)
+
+
+def offer_bounds() -> None:
+    """Call once the pool is scored."""
+    if not (proposed := workflow().doubts.missing_bounds()):
+        return
+
+    def confirm(study: Study) -> Study:
+        for name, bounds in proposed.items():
+            study = update_response(study, name, bounds=bounds)
+        return study
+
+    phrases = listed((f"{name} is always {limits_phrase(bounds)}" for name, bounds in proposed.items()), 30)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say("info", f"Some predicted ranges look impossible. Is it true that {phrases}?")
+        button("Yes, keep within that", f"Set bounds for {listed(proposed)}", confirm)

@@ -1,0 +1,94 @@
+"""Goals: specs, goals and weights, with the recipe that follows from them."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.report.words import counted, goal_sentence, recipe_table
+from engine.search.scoring import Scored
+from engine.search.stability import TOPS
+from engine.study import Study
+from engine.study.settings import MOST_RECIPES
+from pages.advice import best_recipe, offer_bounds
+from pages.goals.cards import card
+from pages.goals.costs import costs
+from ui import glossary, shell
+from ui.editors import Editor
+from ui.jobs import computed, workflow
+from ui.session import session
+from ui.text import conclusion, folded, note, say, say_all, table
+
+SHOWN = 5
+
+
+def page() -> None:
+    study = session().study
+    if not study.responses or not study.factors:
+        shell.missing("The study needs at least one factor and one result to measure.", "Factors")
+        return
+    has_goal = any(response.scored for response in study.responses)
+    conclusion(
+        goal_sentence(study) if has_goal else "Say what you want of at least one result, and recipes can be ranked."
+    )
+    with st.container():  # goals can be set before there are results, and dropped when theirs cannot be fitted
+        scored = None
+        if any(map(study.has_result, study.runs)):
+            scored = computed("Scoring the possible recipes", lambda flow: flow.scores.pool(with_test=False))
+        else:
+            note("The best recipe appears once there are results.")
+    with st.container(horizontal=True):
+        for position, response in enumerate(study.responses):
+            with st.container(border=True, key=f"goal-{position}", gap="xsmall"):
+                card(response, scored)
+    advice = st.container()
+    if scored and has_goal:
+        _ranking(study, scored)
+    costs(study)
+    _search_settings()
+    shell.onward("Candidates", "get the next round")
+    if scored:
+        with advice:
+            _advice(study, scored)
+
+
+def _advice(study: Study, scored: Scored) -> None:
+    offer_bounds()
+    if not any(it.scored or it.spec for it in study.responses):
+        return
+    found = computed("Finding the best recipe", lambda flow: (flow.planning.best(), flow.doubts.general()))
+    if found:
+        best_recipe(found[0])
+        say_all("warning", filter(None, [scored.why_unacceptable(), *found[1]]))
+
+
+def _ranking(study: Study, scored: Scored) -> None:
+    with folded("Ranking by score alone"):
+        note(
+            f"The highest scores among {counted(len(scored.recipes), 'possible recipe')}, whatever their chance. "
+            f"Under each prediction is the {study.search.level:.0%} range for a new batch.",
+            glossary.SCORE,
+        )
+        rows = scored.order(scored.overall["score"], SHOWN)
+        table(recipe_table(study, workflow().planning.as_advice(scored), rows))
+        _stability(study)
+
+
+def _stability(study: Study) -> None:
+    views = session().views
+    st.button(
+        "Check how stable the ranking is", help=glossary.STABILITY, on_click=views.update, args=({"stability": study},)
+    )
+    if views.get("stability") == study and (
+        found := computed("Checking stability", lambda flow: flow.scores.stability())
+    ):
+        say("info", found.verdict)
+        rows = [(check.change, *(f"{share:.0%}" for share in check.kept)) for check in found.checks]
+        table(pd.DataFrame(rows, columns=["Change", *(f"Top {top} kept" for top in TOPS)]))
+
+
+def _search_settings() -> None:
+    editor = Editor.of_settings("the search", "search")
+    with folded("Expert settings"):
+        with st.container(horizontal=True):
+            editor.whole("candidates", "Possible recipes to score", 1, MOST_RECIPES, step=5000, width=240)
+            editor.number("level", "Level of the ranges", help=glossary.NEW_MEASUREMENT, width=180)
+        editor.complaint()
