@@ -139,7 +139,8 @@ class Tab:
             self.page.wait_for_function(IDLE, polling=50, timeout=PATIENCE)
             if self.asked == before:
                 break
-        assert not self.page.get_by_test_id("stException").count(), f"{self.page.url} shows an exception"
+        errors = self.page.locator("[data-testid=stException], .st-key-mishap")
+        assert not errors.count(), f"{self.page.url} shows an exception"
 
     @property
     def text(self):

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from ..study import ModelSettings
 from .expansion import Expansion, check_size, expand
-from .kernels.state import GRID_POINTS, WAIC, WBIC, WSSE, Problem
+from .kernels.state import GRID_POINTS, WAIC, WBIC, WSSE, Problem, lined_up
 from .learner import Noise, Training
 
 RELAXED_GAMMAS = (0.2, 0.6, 1.0)
@@ -46,8 +46,8 @@ class Columns:
         objective = settings.objective or ("wBIC" if training.binomial else "wAIC")
         term_of = self.expansion.term_of
         return Problem(
-            x=np.ascontiguousarray(xt.T),
             xt=xt,
+            rows=lined_up(xt.T),
             first=_first_of_aliases(xt),
             terms=np.flatnonzero(np.diff(term_of[self.kept], prepend=-1, append=-1)),
             grid=np.geomspace(1, 0.01 if len(training.y) < len(term_of) else 1e-4, grid_points),

@@ -9,13 +9,17 @@ from ..runtime.seeds import stream
 from ..runtime.threads import batches, spread
 from ..study import ModelSettings, SignalSettings
 from .expansion import count_columns
-from .kernels.moments import ensemble_moments
-from .kernels.state import Members, Work
+from .kernels.gaussian import gaussian_members
+from .kernels.moments import member_moments
+from .kernels.state import Members, Problem, Work
 from .learner import Training
 from .linear import Columns, standardised
 from .shash import upper_tail
+from .svem import fit_members
 
 MEMBERS = 100
+PATIENCE = 20.0  # a path may end once its wAIC is so far above the best
+PILOTS = 40
 SMALLEST_P = 1e-16
 MOST_VALUES = 40_000_000  # evaluation points times columns
 
@@ -92,26 +96,33 @@ def _surfaces(
     columns = Columns.of(training, settings)
     columns = columns.only(np.flatnonzero(columns.problem(training, settings).first))
     problem, at, y = columns.problem(training, settings), columns.at(points), standardised(training)[0]
-    by_cell = np.argsort(cells, kind="stable")
+    hasty, by_cell = problem._replace(patience=PATIENCE), np.argsort(cells, kind="stable")
+    for_refits = hasty if _same_members(problem, hasty, y, stream(seed, "pilots")) else problem
     indices = range(budget.refits + budget.permutations)
 
     def surfaces(rows: slice) -> np.ndarray:
-        count = len(indices[rows])
-        ys, uniforms, sums = (
-            np.tile(y, (count, 1)),
-            np.empty((count, MEMBERS, len(y))),
-            np.empty((count, 3, len(points))),
-        )
-        for index, shuffled, draws in zip(indices[rows], ys, uniforms, strict=True):
-            rng = stream(seed, "signal", index)
-            if index >= budget.refits:
-                shuffled[by_cell] = y[np.lexsort((rng.random(len(y)), cells))]
-            rng.random(out=draws)
-        ensemble_moments(problem, ys, uniforms, at, Work.sized(problem), Members.empty(MEMBERS, len(at)), sums)
+        work, members = Work.sized(problem), Members.empty(MEMBERS, len(at))
+        sums = np.empty((len(indices[rows]), 3, len(points)))
+        for index, out in zip(indices[rows], sums, strict=True):
+            rng, results, real = stream(seed, "signal", index), y.copy(), index < budget.refits
+            if not real:
+                results[by_cell] = y[np.lexsort((rng.random(len(y)), cells))]
+            gaussian_members(for_refits if real else hasty, results, rng.random((MEMBERS, len(y))), work, members)
+            member_moments(members.coefficients, at, out)
         mean = sums[:, 0] / MEMBERS
         return mean / np.sqrt(np.maximum((sums[:, 1] - MEMBERS * mean**2) / (MEMBERS - 1), 1e-12))
 
     return np.concatenate(spread(surfaces, batches(len(indices), min(4, 20_000 // max(problem.x.size, 1)))))
+
+
+def _same_members(whole: Problem, hasty: Problem, y: np.ndarray, rng: np.random.Generator) -> bool:
+    """Whether paths that end early find the members that whole paths do.
+
+    On shuffled results they nearly always will. A real effect may show only late, after many useless columns: that of
+    a square, say, whose factor has a narrow range far from 0.
+    """
+    uniforms = rng.random((PILOTS, len(y)))
+    return np.array_equal(fit_members(whole, y, uniforms).losses, fit_members(hasty, y, uniforms).losses)
 
 
 def _block_cells(training: Training) -> np.ndarray:

@@ -21,11 +21,13 @@ class SignalTests(LaterStage):
         settings, seed = signal_settings(self.study.model), self.study.seed
 
         def tested(name: str) -> Signal:
+            units = self._fits.units(name)
+
             def compute() -> Signal:
                 points = encode(self._runs.axes, self._runs.region.sample(budget.points, stream(seed, "points")))
-                return whole_model_test(self._fits.training(name), settings, budget, points, seed)
+                return whole_model_test(units, settings, budget, points, seed)
 
-            return self.cached(("signal", self._fits.key(name, settings), self._runs.region_key, budget), compute)
+            return self.cached(("signal", units, settings, seed, self._runs.region_key, budget), compute)
 
         gaussian = [it.name for it in self._fits.responses() if not it.binomial]
         return {name: tested(name) for name in steps(gaussian, lambda name: f"Testing {name} against shuffled results")}

@@ -94,3 +94,14 @@ def test_each_lasso_member_lies_on_the_grid_and_is_optimal_there(design, objecti
         lam = np.abs(pull).max()
         assert np.abs(problem.grid - lam).min() < 1e-7
         assert pull[b != 0] == pytest.approx(lam * np.sign(b[b != 0]), abs=1e-7)
+
+
+def test_a_share_of_passes_is_judged_by_its_deviance():
+    problem, y = prepared(awkward("tall", 0, binomial=True), QUADRATIC)
+    shares, uniforms = (y + np.roll(y, 1) + y) / 3, np.random.default_rng(0).random((5, len(y)))
+
+    members = fit_members(problem, shares, uniforms, binomial=True)
+
+    chances = expit(linear_predictor(members.coefficients, problem.x))
+    deviances = -2 * (shares * np.log(chances) + (1 - shares) * np.log(1 - chances))
+    assert members.losses == pytest.approx([row @ frw(u)[1] for row, u in zip(deviances, uniforms, strict=True)])

@@ -151,3 +151,16 @@ def test_the_members_are_always_plain_lasso():
 @pytest.mark.parametrize(("p_value", "multiplier"), [(1e-16, 16), (0.01, 2), (1, 0.001)])
 def test_the_multiplier(p_value, multiplier):
     assert Signal(p_value, np.zeros(1), np.zeros(1)).multiplier == pytest.approx(multiplier)
+
+
+@pytest.mark.parametrize("strength", [0, 3], ids=["noise", "a square that enters late"])
+def test_ending_paths_early_changes_the_distances_little(strength, monkeypatch):
+    rng = np.random.default_rng(0)
+    coded = rng.uniform(-1, 1, (160, 6))
+    runs = training(21 + coded[:60], strength * coded[:60, 0] ** 2 + 0.3 * rng.normal(size=60))
+    budget = SignalSettings(permutations=20, refits=2)
+    hasty = whole_model_test(runs, QUADRATIC, budget, 21 + coded[60:], 1)
+    monkeypatch.setattr(signal, "PATIENCE", np.inf)
+    whole = whole_model_test(runs, QUADRATIC, budget, 21 + coded[60:], 1)
+    assert hasty.original == pytest.approx(whole.original, rel=0.02)
+    assert hasty.permuted == pytest.approx(whole.permuted, abs=0.1)

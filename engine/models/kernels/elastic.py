@@ -6,7 +6,7 @@ Minimises ½ Σ wᵢ(tᵢ - Zᵢb)² + λ(α‖b‖₁ + ½(1 - α)‖b‖²).
 import numpy as np
 
 from .jit import inner
-from .linalg import add_rows, add_scaled, copy, factor_rows, solve
+from .linalg import add_scaled, factor_rows, larger, smaller, solve, sum_rows
 from .member import (
     begin_path,
     blend,
@@ -31,14 +31,14 @@ def search_elastic(problem: Problem, work: Work, alpha: float) -> None:
             least_squares(work, k)
         loss = np.inf
         for gamma in problem.gammas:
-            loss = min(loss, offer(work, k, gamma))
+            loss = smaller(loss, offer(work, k, gamma))
         point = next_point(problem, work, point, k, loss)
 
 
 @inner
 def settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tuple[int, bool]:
     """Move b and the residual to the optimum at λ. Returns the size of the support, and whether it changed."""
-    ridge, threshold = max(lam * (1 - alpha), TINY_RIDGE), lam * alpha
+    ridge, threshold = larger(lam * (1 - alpha), TINY_RIDGE), lam * alpha
     factored, moved = 0, False
     for _ in range(50 * len(work.active)):
         factor_rows(work.gram, ridge, work.factor, factored, k)
@@ -52,8 +52,7 @@ def settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tu
             leave(work, k, slot)
             k, factored, moved = k - 1, slot, True
             continue
-        copy(work.t, work.residual)
-        add_rows(work.residual, -1.0, work.z, work.b, k)
+        _residual(work, k, work.b, work.residual)
         column = violator(problem, work, threshold + 1e-9)
         if column < 0 or k == len(work.active):
             break
@@ -69,8 +68,15 @@ def least_squares(work: Work, k: int) -> None:
     for a in range(k):
         work.refit[a] = work.start[work.active[a]]
     solve(work.factor, k, work.refit)
-    copy(work.t, work.relaxed)
-    add_rows(work.relaxed, -1.0, work.z, work.refit, k)
+    _residual(work, k, work.refit, work.relaxed)
+
+
+@inner
+def _residual(work: Work, k: int, b: np.ndarray, out: np.ndarray) -> None:
+    t = work.t
+    sum_rows(out, work.z, b, k)
+    for i in range(len(out)):
+        out[i] = t[i] - out[i]
 
 
 @inner
@@ -78,7 +84,8 @@ def offer(work: Work, k: int, gamma: float) -> float:
     """Enter the blend of the fit and its refit in the contest. Returns its validation SSE."""
     loss = 0.0
     for i in range(len(work.v)):
-        loss += work.v[i] * (gamma * work.residual[i] + (1 - gamma) * work.relaxed[i]) ** 2
+        miss = gamma * work.residual[i] + (1 - gamma) * work.relaxed[i]
+        loss += work.v[i] * miss * miss
     if wins(work, k, loss):
         blend(work, k, gamma, work.best)
     return loss

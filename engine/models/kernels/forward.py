@@ -5,7 +5,7 @@ import numpy as np
 from .elastic import least_squares, offer
 from .gaussian import begin_gaussian
 from .jit import inner, kernel
-from .linalg import add_scaled, copy, weighted_dot
+from .linalg import add_scaled, copy, smaller, weighted_dot
 from .logistic import begin_binomial, linearise, offer_logistic, refit_logistic
 from .member import draw_weights, enter, hand_over
 from .reference import by_reference
@@ -40,7 +40,7 @@ def forward_members(
 @inner
 def _select(problem: Problem, work: Work, binomial: bool, rest: np.ndarray, trial: np.ndarray) -> None:
     k = 0
-    limit = min(work.score[GUARDRAIL], len(work.w), len(work.active) + 1)
+    limit = smaller(work.score[GUARDRAIL], smaller(len(work.w), len(work.active) + 1))
     while True:
         chosen, most = -1, 1e-14
         for term in range(len(problem.terms) - 1):

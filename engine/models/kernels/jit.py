@@ -1,20 +1,15 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import os
 from collections.abc import Callable
-from hashlib import sha256
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from platformdirs import user_cache_path
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+from .machine_code import MachineCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# numba checks only a kernel's own file for changes, not its callees' files, so the folder is named after them all.
-# It also records the name that a kernel was imported under, and the engine has two.
-_SOURCES = sha256(b"".join([__name__.encode(), *map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))]))
-_CACHE = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("svemlab")) / _SOURCES.hexdigest()[:16]
 
 _OPTIONS = {
     "nogil": True,
@@ -27,19 +22,48 @@ _OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """A kernel that Python calls."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder can be written: compile at each start
-        return numba.njit(**_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = numba.njit(**_OPTIONS)(function)
+    compiled._cache = MachineCode(function)
+    return compiled
 
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
-    if template := getattr(compiled, "get_call_template", None):
-        # Left alone, numba compiles a callee, and all that it calls, once more for each constant passed to it.
-        compiled.get_call_template = lambda types, named: template(tuple(map(numba.types.unliteral, types)), named)
+    if numba.config.DISABLE_JIT:
+        return function
+    compiled = numba.njit(no_cpython_wrapper=True, pipeline_class=_PartCompiler, **_OPTIONS)(function)
+    template = compiled.get_call_template
+    # Left alone, numba compiles a callee, and all that it calls, once more for each constant passed to it.
+    compiled.get_call_template = lambda types, named: template(tuple(map(numba.types.unliteral, types)), named)
     return compiled
+
+
+class _Part(JITCodeLibrary):
+    """Code that is only ever linked into a caller, and so is optimised and turned into machine code there alone.
+
+    numba would do both for every function, and again for it within each function above it.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> "_Part":
+        return self
+
+    def set_env(self, name: str, environment: Any) -> None:
+        pass
+
+
+class _PartCompiler(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)

@@ -6,7 +6,7 @@ Minimises -Σ wᵢ(yᵢηᵢ - log(1 + exp ηᵢ)) + λ(α‖b‖₁ + ½(1 - α
 import numpy as np
 
 from .jit import inner, kernel
-from .linalg import add_rows, add_scaled, copy, dot, factor_row, fill, solve, weighted_dot
+from .linalg import add_scaled, copy, dot, factor_row, fill, larger, smaller, solve, sum_rows, weighted_dot
 from .member import (
     begin_contest,
     begin_path,
@@ -67,7 +67,7 @@ def binomial_path(
 @inner
 def begin_binomial(problem: Problem, work: Work, y: np.ndarray) -> float:
     """Standardise, and make the intercept-only model the one to beat. Returns its intercept."""
-    share = min(max(standardise(problem, work, y, False)[0], CLIP), 1 - CLIP)
+    share = smaller(larger(standardise(problem, work, y, False)[0], CLIP), 1 - CLIP)
     intercept = np.log(share / (1 - share))
     copy(y, work.t)
     work.b[-1] = work.refit[-1] = intercept
@@ -86,14 +86,14 @@ def _search(problem: Problem, work: Work, alpha: float) -> None:
             refit_logistic(work, k)
         loss = np.inf
         for gamma in problem.gammas:
-            loss = min(loss, offer_logistic(work, k, gamma))
+            loss = smaller(loss, offer_logistic(work, k, gamma))
         point = next_point(problem, work, point, k, loss)
 
 
 @inner
 def _settle(problem: Problem, work: Work, k: int, lam: float, alpha: float) -> tuple[int, bool]:
     """Move b and the linear predictor to the optimum at λ. Returns the support's size, and whether it changed."""
-    ridge, threshold = max(lam * (1 - alpha), TINY_RIDGE), lam * alpha
+    ridge, threshold = larger(lam * (1 - alpha), TINY_RIDGE), lam * alpha
     moved = False
     linearise(work, k, work.b, work.fit)
     for _ in range(200 + 50 * len(work.active)):
@@ -131,17 +131,17 @@ def refit_logistic(work: Work, k: int) -> None:
 @inner
 def linearise(work: Work, k: int, b: np.ndarray, eta: np.ndarray) -> None:
     """The linear predictor of b, and the residual y - p."""
-    fill(eta, b[-1])
-    add_rows(eta, 1.0, work.z, b, k)
-    y, residual = work.t, work.residual
+    sum_rows(eta, work.z, b, k)
+    y, residual, intercept = work.t, work.residual, b[-1]
     for i in range(len(eta)):
+        eta[i] += intercept
         residual[i] = y[i] - 1 / (1 + _exp(-eta[i]))
 
 
 @inner
 def _exp(x: float) -> float:
     """exp(x) to 12 digits for |x| <= 40, and constant beyond. Unlike the C library's, it can be vectorised."""
-    x = min(max(x, -40.0), 40.0) / 256
+    x = smaller(larger(x, -40.0), 40.0) / 256
     value = 1.0
     for n in range(9, 0, -1):
         value = 1 + value * x * (1 / n)
@@ -170,9 +170,10 @@ def _newton(work: Work, k: int, b: np.ndarray, ridge: float, threshold: float) -
     gradient = hessian[k]
     copy(d[: k + 1], gradient)
     solve(work.factor, k + 1, d)
-    change = work.spare
-    fill(change, d[k])
-    add_rows(change, 1.0, z, d, k)
+    change, shift = work.spare, d[k]
+    sum_rows(change, z, d, k)
+    for i in range(len(change)):
+        change[i] += shift
     most = np.sqrt(strongest(change, change)[1])  # max |change|, vectorised
     # A step of log(1 + m) / m, where m is the largest change of η, always lowers a logistic loss.
     return dot(d[: k + 1], gradient), 1.0 if most < 1 else np.log(1 + most) / most
@@ -198,6 +199,7 @@ def _deviance(work: Work, gamma: float) -> float:
     loss = 0.0
     for i in range(len(work.v)):
         eta = gamma * work.fit[i] + (1 - gamma) * work.relaxed[i]
-        wrong = min(max(-eta if work.t[i] > 0.5 else eta, -LARGEST_LOGIT), LARGEST_LOGIT)
-        loss += 2 * work.v[i] * np.log(1 + _exp(wrong))
+        wrong = smaller(larger(-eta if work.t[i] > 0.5 else eta, -LARGEST_LOGIT), LARGEST_LOGIT)
+        minority = smaller(work.t[i], 1 - work.t[i])  # not 0 where t is the share of a recipe's repeats that passed
+        loss += 2 * work.v[i] * (np.log(1 + _exp(wrong)) - minority * wrong)
     return loss

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .jit import inner
-from .linalg import add_rows, copy, dot, fill, weighted_dot
+from .linalg import copy, dot, fill, larger, smaller, sum_rows, weighted_dot
 from .state import (
     CRITERION,
     GUARDRAIL,
@@ -28,14 +28,14 @@ def draw_weights(problem: Problem, work: Work, uniforms: np.ndarray, binomial: b
     w, v, n = work.w, work.v, len(uniforms)
     w_sum = v_sum = 0.0
     for i in range(n):
-        u = min(max(uniforms[i], 1e-16), 1 - 1e-16)
+        u = smaller(larger(uniforms[i], 1e-16), 1 - 1e-16)
         w[i], v[i] = -np.log(u), -np.log(1 - u)
         w_sum += w[i]
         v_sum += v[i]
     for i in range(n):
         w[i] /= w_sum
         v[i] *= n / v_sum
-    effective = min(n, max(2.0, n * n / dot(v, v)))
+    effective = smaller(n, larger(2.0, n * n / dot(v, v)))
     work.score[GUARDRAIL] = len(work.active) if problem.objective == WSSE else effective
     price = 0.0 if problem.objective == WSSE else 2.0 if problem.objective == WAIC else np.log(effective)
     work.score[PRICE], work.score[MARKUP] = (price, 0.0) if binomial else (0.0, price / n)
@@ -50,14 +50,13 @@ def criterion(work: Work, k: int, loss: float) -> float:
 @inner
 def standardise(problem: Problem, work: Work, y: np.ndarray, scaled: bool) -> tuple[float, float]:
     """Centre and scale the columns and y by the training weights. Returns y's mean and, if `scaled`, its SD."""
-    x, w, centre, scale, t = problem.x, work.w, work.centre, work.scale, work.t
-    fill(centre, 0.0)
-    add_rows(centre, 1.0, x, w, len(w))
+    x, w, centre, scale, t = problem.rows, work.w, work.centre, work.scale, work.t
+    sum_rows(centre, x, w, len(w))
     fill(scale, 0.0)
     for i in range(len(w)):
         row, weight = x[i], w[i]
         for j in range(len(scale)):
-            scale[j] += weight * (row[j] - centre[j]) ** 2
+            scale[j] += weight * (row[j] - centre[j]) * (row[j] - centre[j])
     for j in range(len(scale)):
         scale[j] = 1.0 / np.sqrt(scale[j]) if scale[j] > 1e-20 else 0.0
     mean = dot(w, y)
@@ -76,8 +75,7 @@ def correlate(problem: Problem, work: Work, residual: np.ndarray, out: np.ndarra
     weighted, w, scale = work.spare, work.w, work.scale
     for i in range(len(w)):
         weighted[i] = w[i] * residual[i]
-    fill(out, 0.0)
-    add_rows(out, 1.0, problem.x, weighted, len(w))
+    sum_rows(out, problem.rows, weighted, len(w))
     for j in range(len(out)):
         out[j] *= scale[j]
 
@@ -91,7 +89,7 @@ def strongest(correlations: np.ndarray, free: np.ndarray) -> tuple[int, float]:
     most = 0
     for j in range(len(free)):
         bits = int(np.float64(abs(correlations[j] * free[j])).view(np.int64))
-        most = max(most, (bits | POSITION_BITS) - j)
+        most = larger(most, (bits | POSITION_BITS) - j)
     column = POSITION_BITS - (most & POSITION_BITS)
     return (column, abs(correlations[column] * free[column])) if most else (-1, 0.0)
 
@@ -103,7 +101,7 @@ def violator(problem: Problem, work: Work, limit: float) -> int:
     The columns that were over it last time are tried first, which spares most passes over a wide problem.
     """
     c, free = work.c, work.free
-    if problem.x.size > WIDE:
+    if problem.xt.size > WIDE:
         for j in range(len(c)):
             if abs(c[j]) * free[j] > limit:
                 c[j] = weighted_dot(work.w, work.residual, problem.xt[j]) * work.scale[j]
@@ -158,7 +156,7 @@ def first_to_zero(work: Work, k: int, limit: float) -> tuple[int, float]:
     slot = -1
     for a in range(k):
         if work.sign[a] * work.d[a] < 0:
-            step = max(-work.b[a] / work.d[a], 0.0)
+            step = larger(-work.b[a] / work.d[a], 0.0)
             if step < limit:
                 slot, limit = a, step
     return slot, limit

@@ -2,39 +2,30 @@
 
 import numpy as np
 
-from .gaussian import gaussian_members
-from .jit import kernel
+from .jit import inner, kernel
 from .linalg import add_scaled, fill
-from .state import Members, Problem, Work
 
-
-@kernel
-def ensemble_moments(
-    problem: Problem,
-    ys: np.ndarray,
-    uniforms: np.ndarray,
-    columns: np.ndarray,
-    work: Work,
-    members: Members,
-    out: np.ndarray,
-) -> None:
-    """Fit an ensemble to each row of `ys`, and put its `member_moments` in that row of `out`."""
-    for index in range(len(ys)):
-        gaussian_members(problem, ys[index], uniforms[index], work, members)
-        member_moments(members.coefficients, columns, out[index])
+POINTS_AT_ONCE = 512  # their sums stay in the processor's nearest cache
 
 
 @kernel
 def member_moments(coefficients: np.ndarray, columns: np.ndarray, out: np.ndarray) -> None:
     """The sum (out[0]) and the sum of squares (out[1]) over members, at the points of `columns` (p, points)."""
-    total, squares, member = out[0], out[1], out[2]
-    fill(total, 0.0)
-    fill(squares, 0.0)
-    for row in coefficients:
-        fill(member, row[-1])
-        for j in range(len(columns)):
-            if row[j] != 0.0:
-                add_scaled(member, row[j], columns[j])
-        for i in range(len(member)):
-            total[i] += member[i]
-            squares[i] += member[i] * member[i]
+    for row in range(3):
+        fill(out[row], 0.0)
+    for start in range(0, out.shape[1], POINTS_AT_ONCE):
+        end = start + POINTS_AT_ONCE
+        total, squares, member = out[0, start:end], out[1, start:end], out[2, start:end]
+        for m in range(len(coefficients)):
+            for j in range(len(columns)):
+                if coefficients[m, j] != 0.0:
+                    add_scaled(member, coefficients[m, j], columns[j, start:end])
+            _tally(member, coefficients[m, -1], total, squares)
+
+
+@inner
+def _tally(member: np.ndarray, intercept: float, total: np.ndarray, squares: np.ndarray) -> None:
+    for i in range(len(member)):
+        value, member[i] = member[i] + intercept, 0.0
+        total[i] += value
+        squares[i] += value * value

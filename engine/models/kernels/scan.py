@@ -8,7 +8,7 @@ proof: a column that enters and leaves within one gap goes unseen.
 import numpy as np
 
 from .jit import inner
-from .linalg import fill
+from .linalg import fill, smaller
 from .member import criterion
 from .state import CRITERION, GUARDRAIL, PAST_GUARDRAIL, Problem, Work
 
@@ -20,7 +20,7 @@ REFIT_SWING = 10.0  # how far n log(loss) may fall with each change of a support
 @inner
 def first_point(problem: Problem, work: Work) -> int:
     fill(work.losses[1:], UNSOLVED)
-    return min(STRIDE, len(problem.grid) - 1)
+    return smaller(STRIDE, len(problem.grid) - 1)
 
 
 @inner
@@ -32,7 +32,7 @@ def next_point(problem: Problem, work: Work, point: int, k: int, loss: float) ->
         support[j] = 0
     for a in range(k):
         support[work.active[a]] = 1
-    reach = min(point + STRIDE, len(problem.grid) - 1)
+    reach = smaller(point + STRIDE, len(problem.grid) - 1)
     end = point
     for later in range(reach, point, -1):
         if work.losses[later] != UNSOLVED:
@@ -68,4 +68,4 @@ def _hope(problem: Problem, work: Work, start: int, end: int) -> float:
     margin = width if changes else width * width / 2
     if changes > 1 and len(problem.gammas) > 1:
         margin += REFIT_SWING * (changes - 1) / len(work.v)
-    return criterion(work, shared, min(work.losses[start], work.losses[end]) * np.exp(-margin))
+    return criterion(work, shared, smaller(work.losses[start], work.losses[end]) * np.exp(-margin))

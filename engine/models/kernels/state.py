@@ -8,18 +8,35 @@ GRID_POINTS = 500
 WSSE, WAIC, WBIC = 0, 1, 2
 LARGEST_SUPPORT = 1000  # a whole path ends here
 PAST_GUARDRAIL = 3  # a guarded path ends this many columns past the largest support that may win
+LINE = 8  # floats in a line of the processor's cache
 TINY_RIDGE = 1e-11  # makes a solve on aliased columns give the minimum-norm answer
 
 
 class Problem(NamedTuple):
-    x: np.ndarray  # (n, p), centred and scaled without weights
-    xt: np.ndarray  # (p, n), the same transposed
+    xt: np.ndarray  # (p, n), centred and scaled without weights
+    rows: np.ndarray  # (n, p or more), the same transposed, from `lined_up`
     first: np.ndarray  # (p,) 0 for an exact alias of an earlier column, which a lasso never needs; else 1
     terms: np.ndarray  # (terms + 1,) where each term's columns start
     grid: np.ndarray  # λ / λ_max, falling
     alphas: np.ndarray
     gammas: np.ndarray
     objective: int
+    patience: float = np.inf  # a lasso path ends once its criterion is so far above the best
+
+    @property
+    def x(self) -> np.ndarray:
+        """(n, p). Not for kernels."""
+        return self.xt.T
+
+
+def lined_up(rows: np.ndarray) -> np.ndarray:
+    """A copy, padded with zeros so that each row starts a cache line. Vector loads across two lines take longer."""
+    count, width = len(rows), -(-rows.shape[1] // LINE) * LINE
+    room = np.zeros(count * width + LINE)
+    start = -(room.ctypes.data // room.itemsize) % LINE
+    padded = room[start : start + count * width].reshape(count, width)
+    padded[:, : rows.shape[1]] = rows
+    return padded
 
 
 class Members(NamedTuple):
@@ -51,6 +68,7 @@ class Work(NamedTuple):
     sign: np.ndarray  # (m,)
     b: np.ndarray  # (m + 1,) coefficients on the support; a logistic fit keeps its intercept last
     d: np.ndarray  # (m + 1,)
+    half: np.ndarray  # (m + 1,) d, half solved
     refit: np.ndarray  # (m + 1,) unpenalised coefficients, laid out as b
     z: np.ndarray  # (m, n) the support's columns, centred and scaled by w
     gram: np.ndarray  # (m + 1, m + 1) lower triangle
@@ -67,7 +85,7 @@ class Work(NamedTuple):
         shapes = {
             **dict.fromkeys(["w", "v", "t", "residual", "fit", "relaxed", "spare"], (n,)),
             **dict.fromkeys(["centre", "scale", "start", "c", "slope", "rate", "free"], (p,)),
-            **dict.fromkeys(["b", "d", "refit"], (m + 1,)),
+            **dict.fromkeys(["b", "d", "half", "refit"], (m + 1,)),
             **dict.fromkeys(["gram", "factor"], (m + 1, m + 1)),
             **{"sign": (m,), "z": (m, n), "best": (p + 1,), "score": (6,), "losses": problem.grid.shape},
         }

@@ -1,0 +1,69 @@
+"""Compiled kernels are kept between starts, and a cache that is damaged or cannot be written does no harm."""
+
+import numba
+import numpy as np
+import pytest
+
+from engine.models.kernels.jit import kernel
+from engine.models.kernels.linalg import drop_row, factor_rows, sum_rows
+
+compiled_only = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
+
+
+def double(x):
+    return 2 * x
+
+
+def start():
+    """As a new process would. Returns whether the kept code was used."""
+    fresh = kernel(double)
+    assert fresh(21.0) == 42
+    return bool(fresh.stats.cache_hits)
+
+
+@compiled_only
+@pytest.mark.parametrize(
+    "damage",
+    [lambda code: b"", lambda code: code[:500], lambda code: code[:900] + bytes(64) + code[964:]],
+    ids=["emptied", "cut short", "overwritten"],
+)
+def test_damaged_code_is_replaced(damage, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert [start(), start()] == [False, True]
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(damage(path.read_bytes()))
+    assert [start(), start()] == [False, True]
+
+
+@compiled_only
+def test_without_a_folder_to_write_in_each_start_compiles(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    assert [start(), start()] == [False, False]
+
+
+def test_sums_of_rows_of_every_width():
+    summed, rng = (
+        kernel(lambda out, rows, weights, count: sum_rows(out, rows, weights, count)),
+        np.random.default_rng(0),
+    )
+    for width in range(80):
+        rows, weights, out = rng.normal(size=(5, width + 3)), rng.normal(size=5), np.full(width + 1, np.nan)
+        count = width % 6
+        summed(out[:-1], rows, weights, count)
+        assert out[:-1] == pytest.approx(weights[:count] @ rows[:count, :width])
+        assert np.isnan(out[-1])
+
+
+def test_dropping_a_row_leaves_the_factor_of_the_rest():
+    @kernel
+    def dropped(gram, factor, slot):
+        factor_rows(gram, 0.0, factor, 0, len(gram))
+        drop_row(factor, len(gram), slot)
+
+    gram, factor = np.cov(np.random.default_rng(0).normal(size=(6, 20))), np.zeros((6, 6))
+    for slot in range(6):
+        dropped(gram, factor, slot)
+        expected = np.linalg.cholesky(np.delete(np.delete(gram, slot, 0), slot, 1))
+        np.fill_diagonal(expected, 1 / expected.diagonal())
+        assert np.tril(factor[:5, :5]) == pytest.approx(expected)
