@@ -9,12 +9,16 @@ Newer annotations are quoted, so that an old Python gets as far as the message a
 
 import hashlib
 import os
+import platform
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
+NEWEST_PYTHON, NEWEST_ON_INTEL_MAC = (3, 14), (3, 13)  # for which every library is known to have a wheel
+COMPILED = "llvmlite,numba,numpy,pandas,pyarrow,pydantic-core,scikit-learn,scipy"  # never built here: it takes hours
 WINDOWS = sys.platform == "win32"
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
@@ -49,7 +53,10 @@ def is_installed(target: str) -> bool:
 
 
 def venv_works() -> bool:
-    check = f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON} or sys.prefix == sys.base_prefix)"
+    """One made by another Python does not count: that may be the Python for which the install failed."""
+    mine = (sys.version_info[:2], sysconfig.get_platform())
+    theirs = "(sys.version_info[:2], sysconfig.get_platform())"
+    check = f"import sys, sysconfig; sys.exit({theirs} != {mine} or sys.prefix == sys.base_prefix)"
     if not succeeds(PYTHON, "-c", check, quiet=True):
         return False
     has_pip = (PYTHON, "-m", "pip", "--version")
@@ -67,14 +74,29 @@ def make_venv() -> None:
         )
 
 
+def other_python(system: str, machine: str, version: "tuple[int, int]") -> str:
+    """What to install instead, if some library has no wheel for this Python. `system` is sysconfig's platform."""
+    newest = NEWEST_ON_INTEL_MAC if system.startswith("macosx") and machine == "x86_64" else NEWEST_PYTHON
+    wanted = f"Python {newest[0]}.{newest[1]}"
+    if system in ("win-arm64", "win32"):
+        return (
+            f"Some libraries are not made for this kind of Python ({system}). Install {wanted} with the "
+            '"Windows installer (64-bit)" from python.org, which also runs on ARM, and run this with it.'
+        )
+    if version > newest:
+        return f"Some libraries are not made for so new a Python here. Install {wanted} and run this with it."
+    return ""
+
+
 def install(target: str) -> None:
     say("Installing SVEM Lab and the libraries it needs. The first time, this takes a few minutes.")
     STAMP.unlink(missing_ok=True)
-    if not succeeds(PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "-e", target):
-        sys.exit(
-            "The install failed; the reason is above. Check the network connection and run this again. "
-            f"If it keeps failing, delete {VENV} first."
+    wheels = ("--prefer-binary", "--only-binary", COMPILED)
+    if not succeeds(PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *wheels, "-e", target):
+        advice = other_python(sysconfig.get_platform(), platform.machine(), sys.version_info[:2]) or (
+            f"Check the network and the free disk space, and run this again. If it keeps failing, delete {VENV}."
         )
+        sys.exit(f"The install failed; the reason is above. {advice}")
     STAMP.write_text(f"{fingerprint()} {target}")
 
 

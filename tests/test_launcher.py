@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -146,6 +147,33 @@ def test_a_failed_install_is_explained_and_tried_again(installs, tmp_path):
     (tmp_path / "requirements.txt").write_text("")
     run.set_up(".")
     assert len(installs) == 3
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "version", "words"),
+    [
+        ("win-arm64", "ARM64", (3, 13), "Windows installer (64-bit)"),
+        ("macosx-10.15-universal2", "x86_64", (3, 14), "Install Python 3.13"),
+        ("macosx-10.15-universal2", "arm64", (3, 14), "Check the network"),
+        ("win-amd64", "ARM64", (3, 13), "Check the network"),
+        ("linux-x86_64", "x86_64", (3, 99), "Install Python 3.14"),
+    ],
+)
+def test_without_wheels_the_launcher_says_what_to_install(installs, tmp_path, system, machine, version, words):
+    (tmp_path / "requirements.txt").write_text("missing")
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit) as stop:
+        patch.setattr(run, "sysconfig", SimpleNamespace(get_platform=lambda: system))
+        patch.setattr(run, "platform", SimpleNamespace(machine=lambda: machine))
+        patch.setattr(run, "sys", SimpleNamespace(**vars(sys) | {"version_info": version}))
+        run.install(".")
+    assert words in str(stop.value)
+
+
+def test_a_venv_of_another_python_is_not_used(project, first_launch, monkeypatch):
+    monkeypatch.setattr(run, "PYTHON", project / run.PYTHON.relative_to(run.ROOT))
+    assert run.venv_works()
+    monkeypatch.setattr(run, "sysconfig", SimpleNamespace(get_platform=lambda: "another"))
+    assert not run.venv_works()
 
 
 def test_an_old_python_is_told_so(installs, monkeypatch):
