@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -12,6 +13,7 @@ from engine.study.value import Value
 
 ROOT = Path(__file__).parents[2]
 FILE = (ROOT / "tests/fixtures/study_format_1.json").read_bytes()
+RELEASED = (ROOT / "tests/fixtures/study_dd868be.json").read_bytes()
 MANUAL = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
 
 
@@ -43,6 +45,49 @@ def test_a_store_of_format_1_opens_whole_and_carries_on(tmp_path):
     assert store.undo(entry.key, 4).study.round_factor is None
     assert store.restore(entry.key, 5, 3).study.response("Viscosity").weight == 3
     assert store.save(entry.key, 6, Study(), "Began again").revision == 7
+
+
+def released_store(folder):
+    """Written by release dd868be: the three samples, the lipid one taken into its third round."""
+    shutil.copyfile(ROOT / "tests/fixtures/store_dd868be.sqlite", folder / "studies.sqlite")
+    return Store(folder)
+
+
+def test_a_file_of_release_dd868be_opens_whole():
+    study, original = parse_study(RELEASED), json.loads(RELEASED)
+    assert without_later_keys(json.loads(dump_study(study)), original) == original
+    assert (len(Dataset.of(study).measured), len(study.pending)) == (27, 3)
+
+
+def test_a_store_of_release_dd868be_opens_whole_and_reading_changes_nothing(tmp_path):
+    store = released_store(tmp_path)
+    before = store.path.read_bytes()
+    assert [store.open(entry.key).study.sample for entry in store.listing()] == ["lipid", "cream", "process"]
+    assert store.open(store.listing()[0].key).study == parse_study(RELEASED)
+    store.upkeep()
+    assert (store.loss(), store.deleted(), len(store.backups.listing()), store.backups.make()) == (None, [], 1, None)
+    assert store.path.read_bytes() == before
+
+
+def test_a_store_of_release_dd868be_carries_on(tmp_path):
+    store = released_store(tmp_path)
+    store.upkeep()
+    saved = store.open(store.listing()[0].key)
+    assert store.save(saved.key, 7, saved.study, "Changed nothing").revision == 7
+    store.path.write_bytes(b"")
+    store.recover()
+    store.delete(saved.key)
+    store.undelete(saved.key)
+    while store.can_undo(saved.key):
+        saved = store.undo(saved.key, saved.revision)
+    assert [revision.what.removeprefix("Undid: ") for revision in store.history(saved.key)[:4]] == [
+        "Opened round 2 with 4 runs",
+        "Simulated the lab",
+        "Marked run R1-03 as excluded",
+        "Opened round 3 with 3 runs",
+    ]
+    assert len(saved.study.runs) == 24
+    assert store.restore(saved.key, saved.revision, 5).study.response("Diameter").weight == 3
 
 
 def test_the_manual_names_every_key():
