@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from dataclasses import field as dataclass_field
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -37,14 +36,31 @@ def show(key: str, value: Any) -> str:
     return key
 
 
+def while_current(act: Callable[..., object]) -> Callable[..., None]:
+    """A callback that is dropped, with a message, if the study's layout has changed since its widget was drawn.
+
+    A widget stays on screen, and can be used, while the page is worked out anew for another tab's change.
+    """
+    generation = session().generation
+
+    def call(*arguments: Any) -> None:
+        if session().generation == generation:
+            act(*arguments)
+        else:
+            session().tell("error", OUTDATED)
+
+    return call
+
+
 def on_edit(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], None]:
     """An `on_change` for real edits only. After an interrupted run, Streamlit calls that of untouched widgets too."""
+    current = while_current(act)
 
     def changed() -> None:
         nonlocal shown
         if st.session_state[key] != shown:
             shown = st.session_state[key]
-            act(shown)
+            current(shown)
 
     return changed
 
@@ -72,11 +88,7 @@ def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
 
 def button(label: str, what: str, change: Callable[[Study], Study], then: str | None = None, **options: Any) -> None:
     """`what` goes into the study's history."""
-    generation = session().generation
-
-    def press() -> None:
-        session().attempt(what, change, then, generation)
-
+    press = while_current(lambda: session().attempt(what, change, then))
     st.button(label, key=f"button:{what}", on_click=press, **options)
 
 
@@ -87,7 +99,6 @@ class Editor:
     subject: str  # names the group in the history, and among the drafts
     values: Mapping[str, Any]
     apply: Callable[[Study, Fields], Study]
-    generation: int = dataclass_field(default_factory=lambda: session().generation)
 
     @classmethod
     def of_settings(cls, subject: str, part: str) -> "Editor":
@@ -149,9 +160,6 @@ class Editor:
 
     def _enter(self, field: str, value: Any) -> None:
         state = session()
-        if self.generation != state.generation:
-            state.tell("error", OUTDATED)
-            return
         draft = state.drafts.pop(self.subject, None)
         entered = {**(draft.fields if draft else {}), field: value}
         try:

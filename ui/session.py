@@ -113,13 +113,8 @@ class Session:
     def close(self) -> None:
         self._switch(None, None)
 
-    def edit(self, what: str, change: Edit, generation: int | None = None) -> None:
-        """Apply a change and save it. Raises InputError, and changes nothing, if the study cannot take it.
-
-        A widget outlives the run that drew it, and says by `generation` which study it showed.
-        """
-        if self.open_study is None or generation not in (None, self.generation):
-            raise InputError(OUTDATED)
+    def edit(self, what: str, change: Edit) -> None:
+        """Apply a change and save it. Raises InputError, and changes nothing, if the study cannot take it."""
         changed = change(self.study)
         if changed == self.study:
             return
@@ -128,10 +123,10 @@ class Session:
         except Conflict:
             self.refused = Refused(what, change, layout(self.study))
 
-    def attempt(self, what: str, change: Edit, then: str | None = None, generation: int | None = None) -> bool:
+    def attempt(self, what: str, change: Edit, then: str | None = None) -> bool:
         """`edit` for a button: an error becomes a message."""
         try:
-            self.edit(what, change, generation)
+            self.edit(what, change)
         except InputError as error:
             self.tell("error", str(error))
             return False

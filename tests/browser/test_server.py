@@ -1,10 +1,12 @@
 """Who may reach the server, and what it shows them."""
 
+import os
 from urllib.parse import urlsplit
 
 import psutil
 import pytest
 
+from engine.store.studies import Store
 from harness.browser import Server
 
 
@@ -37,6 +39,35 @@ def test_a_team_server_lists_nobody_s_studies(open_tab, tmp_path):
         assert "No saved study has this link" in open_tab(f"{server.url}/data?study={'0' * 32}").text
         assert "Skin cream (simulated)" in open_tab(owner.page.url).text
         assert server.get("/", Host="lab.example.invalid").status == 200
+
+        link = owner.page.url
+        stranger.press("Crystallisation")
+        owner.go("Start")
+        owner.press("More")
+        owner.press("Duplicate")
+        assert "Skin cream (simulated) (copy)" in owner.text and "Crystallisation (simulated)" not in owner.text
+        owner.page.keyboard.press("Escape")
+        owner.page.get_by_role("button", name="More").last.click()
+        owner.page.get_by_role("button", name="Delete").filter(visible=True).last.click()
+        owner.settle()
+        later = open_tab(link)
+        assert "This study was deleted" in later.text
+        later.press("Restore it")
+        assert "24 runs" in later.text
+
+
+def test_an_emptied_store_is_offered_back_and_the_open_study_saved(server, open_tab):
+    tab = open_tab(server.url)
+    tab.press("Skin cream")
+    Store(server.home).upkeep()
+    tab.go("Start")
+    tab.press("Crystallisation")
+    os.truncate(server.home / "studies.sqlite", 0)
+    tab.go("Factors")
+    assert "has been emptied" in tab.text and "The newest good backup" in tab.text
+    tab.press("Restore the backup")
+    assert "works again" in tab.text and "not saved" not in tab.text
+    assert "Crystallisation" in open_tab(tab.page.url).text
 
 
 def test_a_download_outlasts_other_users_clicks(server, open_tab):

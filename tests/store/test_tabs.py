@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.store.studies import Damaged, Deleted, StoreError
 from engine.study import Study
 from engine.study.columns import rename
-from engine.study.edits import update_response
+from engine.study.edits import set_role, update_factor, update_response
 from tests.conftest import small
 from ui.server import SCRIPT
 from ui.session import Session, store
@@ -70,7 +70,7 @@ def test_a_study_deleted_elsewhere_stays_deleted_until_it_is_changed():
 
 def test_an_edit_is_never_made_on_other_columns_than_it_was_meant_for():
     tab, other = two_tabs(small("cream"))
-    name, drawn = tab.study.responses[0].name, tab.generation
+    name = tab.study.responses[0].name
 
     def heavier(study):
         return update_response(study, name, weight=study.response(name).weight + 1)
@@ -80,8 +80,7 @@ def test_an_edit_is_never_made_on_other_columns_than_it_was_meant_for():
     tab.catch_up()
     assert tab.refused and not tab.can_insist()
     tab.settle(insist=True)
-    with pytest.raises(InputError, match="Make it again"):
-        tab.edit("Heavier", heavier, drawn)
+    assert "Make it again" in tab.messages[-1][1]
     assert stored(tab) == other.study
 
 
@@ -117,42 +116,67 @@ def every_revision(key):
     return [store().restore(key, store().revision(key), it.number).study for it in store().history(key)]
 
 
-PLACES = [("Factors", "Roles"), ("Factors", "Ranges and steps"), ("Factors", "Mixtures and constraints")]
-PLACES += [("Goals", ""), ("Explore", ""), ("Data", "")]
+PLACES = [("Factors", tab) for tab in ("Roles", "Ranges and steps", "Mixtures and constraints")]
+PLACES += [(page, "") for page in ("Goals", "Explore", "Explore", "Data")]
 
 
-def act(app, rng):
-    """Use any one of the page's widgets."""
-    pressing = [it for it in app.button if it.label == "Make my change anyway"]
-    widgets = [*app.text_input, *app.selectbox, *app.multiselect, *app.checkbox, *app.button]
-    widgets = [it for it in widgets if not it.disabled and str(it.key).partition(":")[0] in ("edit", "button", "None")]
-    if not widgets:
-        return
-    widget = rng.choice(pressing or widgets)
+def use_a_widget(app, rng):
+    kinds = [app.text_input, app.selectbox, app.multiselect, app.checkbox, app.select_slider, app.button, app.button]
+    kinds = [[it for it in kind if not it.disabled and not str(it.key).startswith("view:")] for kind in kinds]
+    widget = rng.choice(rng.choice([kind for kind in kinds if kind]))
     if widget.type == "button":
         widget.click()
     elif widget.type == "text_input":
         widget.set_value(f"Name {rng.randrange(99)}" if widget.key.endswith(":name") else rng.choice(["1", "20", "?"]))
+    elif widget.type == "select_slider":
+        widget.set_value(float(rng.choice(widget.options)))
     elif widget.type == "selectbox":
         widget.select_index(rng.randrange(len(widget.options)))
     else:
         widget.set_value(not widget.value if widget.type == "checkbox" else widget.value[1:])
 
 
+def other_columns(study, rng):
+    factor, response = rng.choice(study.factors), rng.choice(study.responses)
+    return rng.choice(
+        [
+            lambda: rename(study, factor.name, f"{factor.name}x"),
+            lambda: rename(study, response.name, f"{response.name}x"),
+            lambda: set_role(study, factor.name, rng.choice(["carried", "categorical", "discrete"])),
+            lambda: set_role(study, response.name, "carried"),
+            lambda: update_factor(study, factor.name, levels=factor.levels and factor.levels[1:]),
+            lambda: study.changed(mixtures=()),
+        ]
+    )()
+
+
 @pytest.mark.parametrize("trial", range(TRIALS or 2))
 def test_no_interleaving_of_edits_in_two_tabs_breaks_a_page(trial):
-    rng, apps = random.Random(trial), [AppTest.from_file(SCRIPT, default_timeout=300) for _ in range(2)]
+    rng, app = random.Random(trial), AppTest.from_file(SCRIPT, default_timeout=300)
     study = small(["cream", "lipid"][trial % 2], search={"candidates": 200}, model={"members": 10}, selections=())
-    tabs = two_tabs(study)
-    for app, tab in zip(apps, tabs, strict=True):
-        app.session_state["session"] = tab
-    for step in range(24):
-        which = step if step < 2 else rng.randrange(2)
-        app, tab = apps[which], tabs[which]
-        if step < 2 or rng.random() < 0.25:
-            tab.go_to, tab.views["tabs:factors"] = rng.choice(PLACES[: 2 if which else None])
-        else:
-            act(app, rng)
+    tab, other = two_tabs(study)
+    app.session_state["session"] = tab
+
+    def run():
         app.run()
-        assert not app.exception, (step, app.exception[0].message, app.exception[0].stack_trace[-4:])
+        assert not app.exception, (place, app.exception[0].message, app.exception[0].stack_trace[-4:])
         assert tab.study == stored(tab)
+
+    for place in rng.sample(PLACES, 5):
+        other.open(tab.key)
+        other.edit("Began again", lambda _: study)
+        tab.go_to, tab.views["tabs:factors"] = place
+        run()
+        for interleaved in (rng.random() < 0.5, True):
+            if interleaved:
+                other.open(tab.key)
+                with suppress(InputError):
+                    other.edit("Changed the columns", lambda study: other_columns(study, rng))
+                if rng.random() < 0.5:  # a run took the new study, and was cut off before it had drawn anything
+                    tab.catch_up()
+            use_a_widget(app, rng)
+            run()
+            for button in app.button:
+                if button.label in ("Make my change anyway", "All right"):
+                    button.click()
+                    run()
