@@ -7,6 +7,7 @@ from .stages.designs import Designs
 from .stages.doubts import Doubts
 from .stages.fits import Fits
 from .stages.held_out import HeldOut
+from .stages.insight import Insight
 from .stages.picks import Picks
 from .stages.plan import Planning
 from .stages.pool import Pool
@@ -28,6 +29,7 @@ class Workflow:
         self.doubts = Doubts(self.runs, self.fits, self.held_out, self.scores)
         self.planning = Planning(self.runs, self.fits, self.held_out, self.scores, self.doubts)
         self.picks = Picks(self.runs, self.fits, self.sampled, self.scores, self.planning)
+        self.insight = Insight(self.runs, self.fits, self.held_out, self.scores, self.planning)
         self.designs = Designs(self.runs)
 
     def on(self, study: Study) -> "Workflow":

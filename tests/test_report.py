@@ -10,7 +10,6 @@ import pytest
 
 from engine.report import maps, overviews, words
 from engine.report.document import report_html
-from engine.report.profiler import profiler
 from engine.study.columns import rename
 from engine.study.rounds import open_round
 from engine.workflow import Workflow
@@ -47,14 +46,6 @@ def test_digits(value, against, text):
     assert words.digits(value, against) == text
 
 
-def test_the_profiler_s_curves_are_the_model_s_predictions(flow, recipe):
-    figure = go.Figure(profiler(flow, recipe).to_dict())  # rebuilding validates every key
-    curve = next(it for it in figure.data if (it.xaxis, it.yaxis) == ("x7", "y2") and it.text)
-    expected = flow.predict(flow.pool().iloc[[0] * 4].assign(**{"Flow rate": [4.0, 8, 12, 16]})).means["Diameter"]
-    assert list(curve.x) == [4, 8, 12, 16]
-    assert curve.y == pytest.approx(expected)
-
-
 def test_a_contour_map_is_blank_where_nothing_can_be_made(flow, recipe):
     surface = go.Figure(maps.contour_map(flow, recipe, "Ionizable lipid", "Sterol", "score").to_dict()).data[0]
     rest = 100 - np.add.outer(surface.y, surface.x)
@@ -89,13 +80,13 @@ def test_the_report_after_two_rounds(key):
     assert "6 runs already planned" in report_html(flow.on(waiting))
     hostile = "<img src=x>$%{x}"
     page = report_html(flow.on(rename(simulate_lab(waiting), flow.study.responses[0].name, hostile)))
-    markup = re.sub(r"<script>.*?</script>", "", page, flags=re.DOTALL)
+    markup = re.sub(r"<script.*?</script>", "", page, flags=re.DOTALL)
     assert "<img" not in markup
     assert hostile in unescape(markup)
     assert not re.search(r"https?:", markup)
     for heading in (
         "Recommended recipe",
-        "How far to trust that",
+        "What to doubt",
         "What to run next",
         "30 runs in 2 rounds",
         "Simulated",

@@ -1,11 +1,12 @@
 """The script that Streamlit runs for every click."""
 
-from pages import candidates, data, explore, factors, fit, goals, rounds, signal, start
+from pages import candidates, data, explore, factors, fit, goals, rounds, signal, start, summary
 from ui import shell
 
 shell.run(
     {
         "Start": start.page,
+        "Summary": summary.page,
         "Data": data.page,
         "Factors": factors.page,
         "Fit": fit.page,

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.report.markup import html_table
+from engine.report.markup import html_table, source
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # After parsing, Streamlit still turns these into emoji, arrows, dashes and links. A word joiner keeps them as typed.
@@ -61,6 +61,11 @@ def folded(label: str, name: str = "", *, expanded: bool = False) -> DeltaGenera
 def table(frame: pd.DataFrame, wide: Collection[str] = ()) -> None:
     """A small table of text; a long one scrolls."""
     st.html(f'<div class="sheet{" long" * (len(frame) > 30)}" tabindex="0">{html_table(frame, wide)}</div>')
+
+
+def part(html: str) -> None:
+    """HTML that the report shows too."""
+    st.html(f"<style>{source('parts.css')}</style>{html}")
 
 
 def plot(figure: go.Figure, key: str, alt: str, width: int | None = None) -> None:

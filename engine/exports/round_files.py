@@ -44,6 +44,8 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
         "candidates.xlsx": to_workbook(study, sheet, doubts),
         "pool.csv": to_csv(pool.table(reserved=study.headers), style),
         "runs.csv": to_csv(runs.table(), style),
+        "importance.csv": to_csv(flow.insight.importance(), style),
+        "coefficients.csv": to_csv(flow.insight.coefficients(), style),
         "summary.json": json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode(),
         "report.html": report_html(flow).encode(),
     }

@@ -1,45 +1,54 @@
 """The report: one HTML page that opens offline and prints."""
 
 from datetime import date
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
-from jinja2 import Environment, StrictUndefined, Template
 from plotly.offline import get_plotlyjs
 
 from ..errors import InputError
 from ..runtime.threads import portion
 from ..search.scoring import Scored
-from ..space.limits import describe
+from ..space.limits import describe, describe_absence
+from ..stages.insight import NO_SPEC, Operating
 from ..study import Factor, Study, as_text, listed, runs_table
 from ..study.rounds import forecast_checks
 from ..version import __version__
 from ..workflow import Workflow
-from . import fit_figures, words
-from .markup import html_table
-from .overviews import below_zero, picks_table, replicate_table, response_progress, score_progress
+from . import findings, fit_figures, profiler, words
+from .maps import window_map
+from .markup import html_table, source, template
+from .overviews import picks_table, replicate_table, response_progress, score_progress
+from .profiler.data import home_of, place, profile
 from .search_figures import forecast_against_result
+from .summary import matters_html, summary, window_html
 
 
 def report_html(flow: Workflow) -> str:
-    study = flow.study
-    with portion(0, 0.6):
+    study, measured = flow.study, flow.runs.dataset.measured
+    with portion(0, 0.5):
+        top = summary(flow)
+    with portion(0.5, 0.7):
         fits = _fits(flow)
-    with portion(0.6, 1):
+    with portion(0.7, 1):
         advice = _advice(flow)
-    return _template().render(
+    operating, rankings, home = flow.insight.operating(), flow.insight.rankings(), home_of(flow)
+    return template("report.html").render(
         study=study,
         today=date.today().isoformat(),
         version=__version__,
         simulated=any(run.simulated for run in study.runs),
-        basis=f"{words.counted(len(flow.runs.dataset.measured), 'run')} in "
-        f"{words.counted(len({study.runs[i].round for i in flow.runs.dataset.measured.index}), 'round')}",
+        basis=f"{words.counted(len(measured), 'run')} in "
+        f"{words.counted(len({study.runs[i].round for i in measured.index}), 'round')}",
         goal=words.goal_sentence(study),
-        trust=words.fit_summary(flow.held_out.validations()),
-        warnings=[*flow.fits.run_warnings(), *flow.fits.warnings()],
+        summary=top,
+        window=_window(flow, operating),
+        matters=matters_html(rankings),
+        matters_note=findings.SHARES + findings.IN_A_MIXTURE * bool(study.mixtures),
+        profile={"profile": profile(flow, operating.window), "place": place(flow.runs.region, home.recipe, home)},
+        profiler=profiler.address(),
+        style=source("parts.css") + profiler.style(),
         fits=fits,
         progress=_plots(*_progress(flow)),
         replicates=replicate_table(study),
@@ -51,23 +60,13 @@ def report_html(flow: Workflow) -> str:
     )
 
 
-@cache
-def _template() -> Template:
-    source = files(__package__).joinpath("report.html").read_text("utf-8")
-    return Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
-
-
 def _advice(flow: Workflow) -> dict[str, Any]:
     """A study that cannot be planned for, as one without goals, still gets the rest of its report."""
-    advice: dict[str, Any] = dict.fromkeys(["recipe", "expected", "caution", "next_runs", "outscored"])
+    advice: dict[str, Any] = dict.fromkeys(["next_runs", "outscored"])
     try:
         best = flow.planning.best()
-        scored = flow.planning.score(best)
-        far = "This recipe is far from every run so far, so confirm it first." * bool(flow.runs.extrapolates(best)[0])
-        advice["recipe"], advice["expected"] = words.settings_table(flow.study, best), _expected(flow, scored)
-        advice["caution"] = flow.scores.pool().why_unacceptable() or below_zero(flow, scored) or far
         advice["next_step"], rows, advice["next_runs"] = _next_runs(flow)
-        advice["outscored"] = words.outscored_note(rows, scored)
+        advice["outscored"] = len(best) and words.outscored_note(rows, flow.planning.score(best))
     except InputError as error:
         advice["next_step"] = str(error)
     return advice
@@ -87,22 +86,17 @@ def _next_runs(flow: Workflow) -> tuple[str, Scored, pd.DataFrame]:
     return f"The {words.counted(len(pending), 'run')} already planned, still waiting for results:", rows, table
 
 
-def _expected(flow: Workflow, best: Scored) -> pd.DataFrame:
-    rows = []
-    for name, prediction in best.predictions.items():
-        response, validation = flow.study.response(name), flow.held_out.validation(name)
-        spec = f"{words.chance(best.in_spec[name][0])} ({words.spec_phrase(response)})" if response.spec else ""
-        trust = f"Predicted {words.quality(validation)} (R² {validation.r2:.2f})"
-        label = f"Chance of {name}" if response.binomial else response.label
-        rows.append((label, *words.expectation(response, prediction, 0), spec, trust))
-    columns = [
-        "Result",
-        "Expected",
-        f"Likely range ({flow.study.search.level:.0%})",
-        "Chance that its average is in spec",
-        "On unseen runs",
-    ]
-    return pd.DataFrame(rows, columns=columns).loc[:, lambda table: (table != "").any()]
+def _window(flow: Workflow, operating: Operating) -> dict[str, Any] | None:
+    if operating.why_not == NO_SPEC:
+        return None
+    sentence, window = findings.window_sentence(operating), operating.window
+    return {
+        "sentence": sentence,
+        "table": window and window_html(flow, operating),
+        "note": window and findings.window_note(flow.study, operating),
+        "plots": _plots(window and window_map(flow, window)),
+        "caption": findings.WINDOW_MAP,
+    }
 
 
 def _fits(flow: Workflow) -> list[dict[str, Any]]:
@@ -151,7 +145,9 @@ def _runs(study: Study) -> pd.DataFrame:
         for run in study.runs
     ]
     start = pd.DataFrame({study.id_column: cells[study.id_column], "Round ": [run.round for run in study.runs]})
-    values = pd.DataFrame({it.label: [words.setting(cell) for cell in cells[it.name]] for it in study.variables})
+    values = pd.DataFrame(
+        {it.label: [words.setting(cell) for cell in cells[it.name]] for it in study.variables if it.name in cells}
+    )
     return pd.concat([start, values, pd.DataFrame({"": states})], axis=1)
 
 
@@ -159,11 +155,13 @@ def _settings(flow: Workflow) -> pd.DataFrame:
     study, model = flow.study, flow.study.model
     rows = [(factor.label, _limits(factor)) for factor in flow.runs.dataset.factors]
     rows += [("Mixture", f"{listed(it.components, 60)} add up to {as_text(it.total)}") for it in study.mixtures]
-    rows += [("Constraint", describe(rule)) for rule in study.constraints]
+    rows += [("Constraint", describe(rule)) for rule in study.all_constraints]
+    rows += [("Constraint", text) for factor in study.factors for text in describe_absence(factor)]
     for goal in flow.scores.pool().goals:
         shapes = listed(dict.fromkeys(map(as_text, goal.response.shapes)))
         anchors = f"anchors {goal.low:.4g} and {goal.high:.4g}, shape {shapes}"
         rows.append(("Goal", f"{words.goal_phrase(goal.response)}; weight {as_text(goal.response.weight)}, {anchors}"))
+    rows += [("Bounds", f"{it.name} is {words.limits_phrase(it.bounds)}") for it in study.responses if it.bounds]
     rows += [("Log scale", it.name) for it in study.responses if it.transform == "log"]
     details = ", ".join(
         f"{name.replace('_', ' ')} {value}" for name, value in model if name != "kind" and value is not None

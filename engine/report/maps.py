@@ -1,15 +1,18 @@
 """Ternary and contour maps. What cannot be made is left blank."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..insight.window import Window
 from ..space import outline, plane_slice, ternary_slice
 from ..study import Recipe
 from ..workflow import Workflow
-from .plotting import BAND, BLUE, FAINT, GREY, ORANGE, Spec, axis, dots, figure, line, text
+from .plotting import BAND, BLUE, FAINT, GREY, ORANGE, RED, Spec, axis, dots, figure, line, text
 from .words import column_labels, digits, setting
 
 SIDE = 91
@@ -17,18 +20,63 @@ _CORNERS = np.array([[0.5, 3**0.5 / 2], [0, 0], [1, 0]])  # of the first, second
 _RUN_MARK = {"size": 8, "line": {"color": "#1F2933", "width": 1.5}}
 
 
-def contour_map(flow: Workflow, recipe: Recipe, x: str, y: str, column: str) -> go.Figure:
-    grid, runs = plane_slice(flow.runs.region, recipe, x, y, SIDE), flow.runs.dataset.measured
-    surface = _surface(flow, column, grid[x][:SIDE], grid[y][::SIDE], _values(flow, grid, column).reshape(SIDE, SIDE))
+def contour_map(
+    flow: Workflow, recipe: Recipe, x: str, y: str, column: str, window: Window | None = None, side: int = SIDE
+) -> go.Figure:
+    grid, runs = plane_slice(flow.runs.region, recipe, x, y, side), flow.runs.dataset.measured
+    surface = _surface(flow, column, grid[x][:side], grid[y][::side], _values(flow, grid, column).reshape(side, side))
     across, up = (axis(it.label, log=it.scale == "log", showgrid=False) for it in map(flow.study.factor, (x, y)))
     marks = [
         dots(runs[x], runs[y], "Past runs", "white", flow.runs.ids(runs), **_RUN_MARK),
         _star(recipe[x], recipe[y]),
     ]
+    mixed = [name for it in flow.study.mixtures if {x, y} & set(it.components) for name in it.components]
+    if window and (ends := _ends(window, recipe, {x, y, *mixed})):
+        marks = [*_outline(np.array([(ends[x][i], ends[y][j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])), *marks]
     return figure([surface, *marks], height=500, xaxis=across, yaxis=up)
 
 
-def ternary_map(flow: Workflow, recipe: Recipe, names: Sequence[str], column: str) -> go.Figure:
+def window_map(flow: Workflow, window: Window) -> go.Figure | None:
+    """The chance over the two factors whose ranges are tightest, through the middle of the window."""
+    reach = flow.runs.region.reach()
+    tightness = {
+        it.factor.name: (it.balance, bool(it.levels), (it.high - it.low) / np.ptp(reach[it.factor.name]))
+        for it in window.ranges
+        if it.low is not None and it.high is not None and it.high > it.low
+    }
+    names = sorted(tightness, key=tightness.__getitem__)[:2]
+    if len(names) < 2 or any(set(names) == set(it.components) for it in flow.study.mixtures):
+        return None
+    drawn = contour_map(flow, window.middle, names[0], names[1], "p_pass", window, 45)
+    drawn.data = drawn.data[:-1]  # the star: the middle is no recipe that anyone chose
+    return drawn.update_layout(height=400)
+
+
+def _ends(window: Window, recipe: Recipe, moving: Collection[str]) -> dict[str, tuple[float, float]]:
+    """The window's numeric ranges; none if the factors that a map holds still put it outside the window."""
+    held = replace(window, ranges=tuple(it for it in window.ranges if it.factor.name not in moving))
+    ends = {it.factor.name: (it.low, it.high) for it in window.ranges if it.low is not None and it.high is not None}
+    return ends if held.holds(pd.DataFrame([recipe]))[0] else {}
+
+
+def _outline(corners: np.ndarray) -> list[Spec]:
+    """Red on white, which shows on every colour of a map."""
+    x, y = np.vstack([corners, corners[:1]]).T
+    return [line(x, y, "", "white", width=6), line(x, y, "Operating window", RED, width=3)]
+
+
+def _cut(ends: np.ndarray, total: float) -> np.ndarray:
+    """The corners of three ranges, (3, 2), where they add up to the total."""
+    corners = []
+    for (i, j, k), (a, b) in product(permutations(range(3)), product((0, 1), repeat=2)):
+        if ends[k, 0] - 1e-9 * total <= (rest := total - ends[i, a] - ends[j, b]) <= ends[k, 1] + 1e-9 * total:
+            corners.append(np.array([ends[i, a], ends[j, b], rest])[np.argsort([i, j, k])])
+    return np.reshape(corners, (-1, 3))
+
+
+def ternary_map(
+    flow: Workflow, recipe: Recipe, names: Sequence[str], column: str, window: Window | None = None
+) -> go.Figure:
     """Past runs are placed by their proportions of the three components."""
     corners = ternary_slice(flow.runs.region, recipe, names, 2)[list(names)].to_numpy()
     floor, total = corners.min(axis=0), corners[0].sum()
@@ -40,9 +88,15 @@ def ternary_map(flow: Workflow, recipe: Recipe, names: Sequence[str], column: st
     surface = _surface(flow, column, xs, ys, _values(flow, grid, column).reshape(SIDE, SIDE))
     surface["hovertemplate"] = "%{z:.3g}<extra></extra>"
     here = _star(*_placed(np.array([[recipe[name] for name in names]], dtype=float), floor, total)[0])
-    return _triangle(
-        [surface, _run_marks(flow, flow.runs.dataset.measured, names, floor, total), here], names, floor, total
-    )
+    marks = [_run_marks(flow, flow.runs.dataset.measured, names, floor, total), here]
+    if (
+        window
+        and (ends := _ends(window, recipe, names))
+        and len(cut := _cut(np.array([ends[it] for it in names]), total))
+    ):
+        placed = _placed(cut, floor, total)
+        marks = [*_outline(placed[np.argsort(np.arctan2(*(placed - placed.mean(axis=0)).T))]), *marks]
+    return _triangle([surface, *marks], names, floor, total)
 
 
 def region_view(flow: Workflow, names: Sequence[str]) -> go.Figure:

@@ -1,11 +1,29 @@
-"""A table of text as HTML, for the app and for the report."""
+"""HTML for the app and for the report: tables of text, and the templates."""
 
 from collections.abc import Collection
+from functools import cache
 from html import escape
+from importlib.resources import files
+from typing import Any
 
 import pandas as pd
+from jinja2 import Environment, StrictUndefined, Template
 
 WHY = "Why"
+
+
+def source(name: str) -> str:
+    return files(__package__).joinpath(name).read_text("utf-8")
+
+
+@cache
+def template(name: str) -> Template:
+    return Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source(name))
+
+
+def macros() -> Any:
+    """Those of parts.html, as functions."""
+    return template("parts.html").module
 
 
 def html_table(frame: pd.DataFrame, wide: Collection[str] = ()) -> str:

@@ -6,32 +6,23 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..search.desirability import Goal, geometric_score, goal_weights
+from ..search.desirability import goal_weights
 from ..search.scoring import Scored, pareto_front
-from ..study import Response, Study, listed
+from ..study import Response, Study
 from ..study.rounds import best_by_round, replicate_agreement
 from ..workflow import Workflow
 from .markup import WHY
 from .search_figures import Points, among_the_pool, best_so_far
+from .standing import measured_scores
 from .words import chance, column_labels, digits, predicted_label, recipe_table, setting
 
 
 def picks_table(
     flow: Workflow, scored: Scored, reasons: Sequence[str], labels: Sequence[str] = (), more: Sequence[str] = ()
 ) -> pd.DataFrame:
-    far = flow.runs.extrapolates(scored.recipes)
-    why = [reason + " Extrapolation: far from every run." * bool(it) for reason, it in zip(reasons, far, strict=True)]
+    why = [" ".join(pair).strip() for pair in zip(reasons, flow.doubts.of_recipes(scored.recipes), strict=True)]
     number = pd.DataFrame({"": labels or range(1, len(why) + 1)})
     return pd.concat([number, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
-
-
-def below_zero(flow: Workflow, scored: Scored) -> str:
-    """A caution if a result that has always been positive is predicted negative; otherwise nothing."""
-    names = [name for name, mean in scored.means.items() if mean.min() < 0 < flow.runs.dataset.measured[name].min()]
-    return (
-        f"Predictions of {listed(names)} fall below zero here, though every measured value is positive. "
-        "The model is stretched; a log scale (Fit page, expert settings) prevents this."
-    ) * bool(names)
 
 
 def replicate_table(study: Study) -> pd.DataFrame:
@@ -108,22 +99,6 @@ def response_progress(flow: Workflow, response: Response) -> go.Figure | None:
     if best.empty or runs.empty or response.binomial:
         return None
     return best_so_far(response.label, _by_round(flow, runs, runs[response.name]), best["round"], best["best"])
-
-
-def measured_scores(flow: Workflow) -> pd.Series:
-    """The score of each run's own results, for runs that have all the results with a goal.
-
-    Anchors that the user left out span the results, and a little more: noise would clip most runs at the pool's.
-    """
-    responses = [response for response in flow.study.responses if response.scored]
-    runs = flow.runs.dataset.measured.dropna(subset=[response.name for response in responses])
-    if runs.empty or not responses:
-        return pd.Series(dtype=float)
-    low, high = (runs[[response.name for response in responses]].agg(end) for end in ("min", "max"))
-    low, high = low - (high - low) / 20, high + (high - low) / 20
-    goals = [Goal.of(response, (low[response.name], high[response.name])) for response in responses]
-    desirabilities = {it.response.name: it.desirability(runs[it.response.name].to_numpy()) for it in goals}
-    return pd.Series(geometric_score(desirabilities, goal_weights(goals)), runs.index)
 
 
 def score_progress(flow: Workflow) -> go.Figure | None:

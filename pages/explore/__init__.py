@@ -1,58 +1,56 @@
-"""Explore: move a recipe and watch every response; maps and trade-offs."""
+"""Explore: move a recipe and watch every response; what matters, the operating window, maps and trade-offs."""
 
+from collections.abc import Callable
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from engine.report.overviews import below_zero
-from engine.report.profiler import profiler
 from engine.report.words import expectation_sentence
-from engine.study import Recipe
+from pages.explore.findings import matters_tab, window_tab
 from pages.explore.maps import contour_tab, ternary_tab, trade_off_tab
-from pages.explore.recipe import current_recipe, jump_to_candidate, locked_factors, recipe_actions, sliders
-from ui import glossary, shell
+from pages.explore.profiler import profiler_tab
+from pages.explore.recipe import current_recipe, home, jump_to_candidate, recipe_actions
+from ui import shell
 from ui.editors import tabs
-from ui.jobs import computed, workflow
+from ui.jobs import workflow
 from ui.session import session
-from ui.text import conclusion, note, plot, say
+from ui.text import conclusion, say
 
 
 def page() -> None:
     if not shell.can_fit():
         return
     with st.container():
-        if (recipe := current_recipe()) is None:
+        if (start := home()) is None:
             return
-        flow, frame = workflow(), pd.DataFrame([recipe])
-        scored = flow.scores.score(frame)
-        conclusion(f"This recipe should give {expectation_sentence(flow.study, scored)}")
-        if not flow.runs.region.contains(frame, steps=False)[0]:
-            say("warning", "This recipe lies outside today's limits. Moving any slider brings it inside.")
-        elif caution := below_zero(flow, scored):
-            note(caution)
-        elif flow.runs.extrapolates(frame)[0]:
-            note(
-                "This recipe is far from every run so far, so these predictions are less sure.", glossary.EXTRAPOLATION
-            )
-    later = recipe_actions(recipe, scored)
-    sliders(recipe)
-    views = {"Profiler": partial(_profiler, recipe)}
+    recipe = current_recipe(start)
+    scored = workflow().planning.score(pd.DataFrame([recipe]))
+
+    def through_recipe(view: Callable[[], None]) -> None:
+        conclusion(f"This recipe should give {expectation_sentence(session().study, scored)}")
+        later = recipe_actions(recipe, start)
+        view()
+        with st.container():  # below, so that the profiler does not shift under the hand when a doubt comes or goes
+            _doubt(scored.recipes)
+        with later:
+            jump_to_candidate()
+
+    maps = {"Contour map": partial(contour_tab, recipe, scored), "Trade-off": partial(trade_off_tab, scored)}
     if any(len(mixture.components) >= 3 for mixture in session().study.mixtures):
-        views["Ternary map"] = partial(ternary_tab, recipe, scored)
-    tabs(
-        "explore",
-        views | {"Contour map": partial(contour_tab, recipe, scored), "Trade-off": partial(trade_off_tab, scored)},
-    )
+        maps = {"Ternary map": partial(ternary_tab, recipe, scored)} | maps
+    views: dict[str, Callable[[], None]] = {
+        "Profiler": partial(through_recipe, partial(profiler_tab, recipe, start)),
+        "What matters": matters_tab,
+        "Operating window": window_tab,
+    }
+    tabs("explore", views | {title: partial(through_recipe, view) for title, view in maps.items()})
     shell.onward("Goals", "set the goals")
-    with later:
-        jump_to_candidate()
 
 
-def _profiler(recipe: Recipe) -> None:
-    locked = locked_factors()
-    if figure := computed("Drawing the profiler", lambda flow: profiler(flow, recipe, locked), recipe, locked):
-        plot(figure, "profiler", "Each prediction along each factor")
-        note(
-            "Each column moves one factor from this recipe (the dot). The band is the model's spread.", glossary.SPREAD
-        )
+def _doubt(recipe: pd.DataFrame) -> None:
+    flow = workflow()
+    if not flow.runs.region.contains(recipe, steps=False)[0]:
+        say("warning", "This recipe lies outside today's limits. Moving any factor brings it inside.")
+    elif doubt := flow.doubts.of_recipes(recipe)[0]:
+        say("warning", f"This recipe: {doubt}")

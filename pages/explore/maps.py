@@ -6,29 +6,38 @@ from engine.report.maps import contour_map, ternary_map
 from engine.report.overviews import trade_off
 from engine.search.scoring import Scored
 from engine.study import Recipe
+from pages.explore.findings import window_level
 from ui import glossary
 from ui.editors import view
 from ui.jobs import computed, workflow
 from ui.pickers import column_picker, three_components
 from ui.text import note, plot
 
-_HELD = "Other factors stay as they are here; blank parts cannot be made. All runs are drawn, whatever else they had."
+_HELD = (
+    "Other factors stay as they are in the profiler; blank parts cannot be made. All runs are drawn, whatever else "
+    "they had. An outline shows the operating window, if those other factors lie within it."
+)
 
 
 def _mapped(scored: Scored) -> str:
     columns = [f"{name}_pred" for name in scored.predictions]
-    return column_picker(
-        "Show", "mapped", [*columns, *scored.overall, *(f"{name}_p_in_spec_mean" for name in scored.in_spec)]
-    )
+    chances = list(scored.p_pass) * workflow().insight.has_signal()
+    overall = [name for name in scored.overall if name != "p_joint_mean" and (chances or name != "p_pass")]
+    return column_picker("Show", "mapped", [*columns, *overall, *(f"{name}_p_pass" for name in chances)])
 
 
 def ternary_tab(recipe: Recipe, scored: Scored) -> None:
     with st.container(horizontal=True):
-        column, names = _mapped(scored), three_components("map")
+        column, names, level = _mapped(scored), three_components("map"), window_level()
     if names is None:
         return
     if figure := computed(
-        "Drawing the map", lambda flow: ternary_map(flow, recipe, names, column), recipe, names, column
+        "Drawing the map",
+        lambda flow: ternary_map(flow, recipe, names, column, flow.insight.operating(level).window),
+        recipe,
+        names,
+        column,
+        level,
     ):
         plot(figure, "ternary", "Ternary map", width=780)
         note(f"Each side's scale rises towards its component's corner. {_HELD}", glossary.MAPS)
@@ -41,9 +50,15 @@ def contour_tab(recipe: Recipe, scored: Scored) -> None:
         return
     with st.container(horizontal=True):
         column, x = _mapped(scored), column_picker("Across", "contour x", names)
-        y = column_picker("Up", "contour y", [name for name in names if name != x])
+        y, level = column_picker("Up", "contour y", [name for name in names if name != x]), window_level()
     if figure := computed(
-        "Drawing the map", lambda flow: contour_map(flow, recipe, x, y, column), recipe, x, y, column
+        "Drawing the map",
+        lambda flow: contour_map(flow, recipe, x, y, column, flow.insight.operating(level).window),
+        recipe,
+        x,
+        y,
+        column,
+        level,
     ):
         plot(figure, "contour", "Contour map")
         note(_HELD, glossary.MAPS)

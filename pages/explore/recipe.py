@@ -1,10 +1,8 @@
-"""The recipe being explored, and the controls that move it."""
+"""The recipe being explored, and what can be done with it."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
-from math import floor, log10
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,100 +10,111 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.errors import InputError
-from engine.report.words import setting
-from engine.search.scoring import Scored
-from engine.space import moved
-from engine.study import Factor, Recipe, Study, free_name
+from engine.report.profiler.data import Home, home_of
+from engine.space.frames import recipe_of
+from engine.study import Recipe, Study, free_name
 from engine.study.rounds import add_to_round
 from engine.workflow import Workflow
-from ui.editors import button, on_edit, show, view
+from ui.editors import on_edit, show
 from ui.jobs import computed, workflow
 from ui.pickers import with_benchmark
 from ui.session import session
-from ui.text import literal
+
+PROFILER = "profiler"  # the component's key
 
 
-def current_recipe() -> Recipe | None:
-    """The best recipe, until the user moves it; and again once the factors have changed under it."""
+def home() -> Home | None:
+    return computed("Finding the recipe to start from", home_of)
+
+
+def current_recipe(start: Home) -> Recipe:
+    """The recommended recipe, until the user moves it; and again once the factors have changed under it."""
     state = session()
-    if (best := computed("Finding the best recipe", _best)) is None:
-        return None
-    shape = [(it.name, it.kind, it.scale, it.block, it.reference) for it in workflow().runs.dataset.factors]
-    if state.views.get("recipe shape") != shape:
+    take_move()
+    if state.views.get("recipe shape") != (shape := _shape()):
         state.recipe, state.views["recipe shape"] = None, shape
-    return state.recipe or best
+        state.views.pop("locked", None)
+    return state.recipe or start.recipe
 
 
-def _best(flow: Workflow) -> Recipe:
-    flow.scores.pool(with_test=False)
-    if any(response.scored for response in flow.fits.responses()):
-        return flow.planning.best().to_dict("records")[0]
-    pool = flow.sampled.recipes()
-    points = flow.runs.region.coordinates(pool)
-    return pool.iloc[[np.square(points - points.mean(axis=0)).sum(axis=1).argmin()]].to_dict("records")[0]
+def _shape() -> list[tuple[object, ...]]:
+    return [(it.name, it.kind, it.scale, it.block, it.reference) for it in workflow().runs.dataset.factors]
 
 
-def locked_factors() -> list[str]:
-    names = [factor.name for factor in session().study.factors]
-    return [name for name in session().views.get("locked", []) if name in names]
+def stamp() -> int:
+    """Counts the jumps, so that a move reported from before one does not undo it."""
+    return session().views.get("jumps", 0)
 
 
-def recipe_actions(recipe: Recipe, scored: Scored) -> DeltaGenerator:
+def take_move() -> None:
+    """Where the profiler came to rest. A button may be pressed in the same run of the page, so it asks too."""
+    views, move = session().views, (st.session_state.get(PROFILER) or {}).get("moved")
+    if not move or move == views.get("move"):
+        return
+    views["move"] = move
+    key, factors = views.get("profile", (None, ()))
+    if (move["key"], move["stamp"]) == (key, stamp()):
+        searched = [it.name for it in factors if not it.block]
+        session().recipe = recipe_of(factors, np.array(move["point"], dtype=float))
+        views["locked"] = [searched[j] for j in move["locked"]]
+
+
+def jump(recipe: Recipe | None) -> None:
+    take_move()
+    session().recipe, session().views["jumps"] = recipe, stamp() + 1
+
+
+def recipe_actions(recipe: Recipe, start: Home) -> DeltaGenerator:
     """Returns the place kept for `jump_to_candidate`."""
     study, region = session().study, workflow().runs.region
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        _jump_to_run()
+        _jump_to_run(start)
         later = st.container()
-        view(
-            st.multiselect,
-            "Lock",
-            "locked",
-            [],
-            options=[factor.name for factor in region.searched],
-            placeholder="No factor",
-            help="When a mixture component moves, the unlocked ones make up the total, in proportion.",
-        )
-        feasible = bool(region.contains(scored.recipes)[0])
+        st.button("Add to the round", on_click=_add, args=(start,), help="Adds it as a pending run.")
         st.button(
-            "Add to the round", on_click=_add, args=(scored,), disabled=not feasible, help="Adds it as a pending run."
-        )
-        searched = {factor.name: recipe[factor.name] for factor in region.searched}
-        button(
             "Make it the benchmark",
-            "Set the benchmark",
-            partial(with_benchmark, recipe=searched),
-            disabled=searched == study.benchmark,
+            on_click=_make_benchmark,
+            args=(start,),
+            disabled={factor.name: recipe[factor.name] for factor in region.searched} == study.benchmark,
             help="A benchmark is a reference recipe that can be made again in every round.",
         )
     return later
 
 
-def _add(scored: Scored) -> None:
-    state = session()
+def _add(start: Home) -> None:
+    state, flow, frame = session(), workflow(), pd.DataFrame([current_recipe(start)])
 
     def change(study: Study) -> Study:
-        reason = {free_name("reason", scored.recipes.columns): "Chosen on the Explore page"}
-        return add_to_round(study, scored.table().assign(**reason))
+        if not flow.runs.region.contains(frame)[0]:
+            raise InputError("This recipe lies outside today's limits or steps. Move any factor to bring it inside.")
+        words = {"reason": "Chosen on the Explore page", "doubt": flow.doubts.of_recipes(frame)}
+        named = {free_name(name, frame.columns): column for name, column in words.items()}
+        return add_to_round(study, flow.planning.score(frame).table().assign(**named))
 
     if state.attempt("Added a recipe to the round", change) and not state.refused:
         state.tell("toast", f"Added as run {state.study.runs[-1].id}. It is on the Rounds page.")
 
 
-def _jump_to_run() -> None:
+def _make_benchmark(start: Home) -> None:
+    recipe = current_recipe(start)
+    searched = {factor.name: recipe[factor.name] for factor in workflow().runs.region.searched}
+    session().attempt("Set the benchmark", partial(with_benchmark, recipe=searched))
+
+
+def _jump_to_run(start: Home) -> None:
     flow = workflow()
     runs = pd.concat([flow.runs.dataset.pending, flow.runs.dataset.measured])
-    has_goal = any(response.scored for response in flow.fits.responses())
-    places: dict[str, Recipe | None] = {"The best recipe" if has_goal else "The middle of the region": None}
+    places: dict[str, Recipe | None] = {start.label.capitalize(): None}
     held = {factor.name: factor.reference for factor in flow.runs.dataset.factors if factor.block}
     rows = runs[[factor.name for factor in flow.study.factors]].to_dict("records")
     places |= {f"Run {run_id}": row | held for run_id, row in zip(flow.runs.ids(runs), rows, strict=True)}
-    _jump("Jump to", places, "Best or a run")
+    _jump("Jump to", places, "Jump to a run")
 
 
 def jump_to_candidate() -> None:
     """Candidates take seconds to find, so the page calls this last."""
     if places := computed("Finding the candidates", _candidates):
-        _jump("Or to a candidate", places, "A candidate")
+        _jump("Or to a candidate", places, "Or to a candidate")
 
 
 def _jump(label: str, places: Mapping[str, Recipe | None], hint: str) -> None:
@@ -113,9 +122,10 @@ def _jump(label: str, places: Mapping[str, Recipe | None], hint: str) -> None:
 
     def go(place: str | None) -> None:
         if place is not None:
-            session().recipe = places.get(place)
+            jump(places.get(place))
 
-    st.selectbox(label, list(places), None, key=key, on_change=on_edit(key, None, go), placeholder=hint)
+    change = on_edit(key, None, go)
+    st.selectbox(label, list(places), None, key=key, on_change=change, placeholder=hint, label_visibility="collapsed")
 
 
 def _candidates(flow: Workflow) -> dict[str, Recipe]:
@@ -129,56 +139,3 @@ def _candidates(flow: Workflow) -> dict[str, Recipe]:
     names = [factor.name for factor in flow.study.factors]
     rows = {label: table[names].to_dict("records") for label, table in tables.items()}
     return {f"{label} {i + 1}": row for label in rows for i, row in enumerate(rows[label])}
-
-
-def sliders(recipe: Recipe) -> None:
-    region, locked = workflow().runs.region, locked_factors()
-    reach = region.reach()
-    with st.container(horizontal=True, gap="small"):
-        for factor in region.searched:
-            value, label = recipe[factor.name], literal(factor.label)
-            value = value if factor.levels else float(setting(value))
-            key, first = _control(factor, reach.get(factor.name), value)
-            common: dict[str, Any] = {
-                "key": key,
-                "format_func": setting,
-                "on_change": on_edit(key, value, partial(_move, recipe, factor.name)),
-                "disabled": factor.name in locked,
-                "width": 130,
-            }
-            if factor.levels is not None:
-                levels = list(dict.fromkeys([*factor.levels, first]))
-                st.selectbox(label, levels, levels.index(first), **common)
-            elif len(stops := _stops(factor, *reach[factor.name], float(first))) > 1:
-                st.select_slider(label, stops, float(first), **common)
-
-
-def _control(factor: Factor, reach: tuple[float, float] | None, value: float | str) -> tuple[str, float | str]:
-    """A widget's key and first value. A value set from elsewhere gets a new widget.
-
-    The browser may still report the old widget's value, and that must not count as the user's move.
-    """
-    views, name = session().views, f"slider:{factor.name}"
-    number, first, shape = views.get(name, (0, value, None))
-    if shape != (factor, reach) or st.session_state.get(f"{name}:{number}") != value:
-        number, first, _ = views[name] = (number + 1, value, (factor, reach))
-    return f"{name}:{number}", first
-
-
-def _stops(factor: Factor, low: float, high: float, value: float) -> list[float]:
-    """About a hundred round values on the factor's steps, and `value`."""
-    if low == high:
-        return [value]
-    if factor.scale == "log":
-        stops = np.array([float(f"{stop:.3g}") for stop in np.geomspace(low, high, 100)])
-    else:
-        tick = 10.0 ** floor(log10((high - low) / 30))
-        stops = np.arange(round(low / tick), round(high / tick) + 1) * tick
-    if factor.step:
-        stops = np.round(stops / factor.step) * factor.step
-    return sorted({float(setting(stop)) for stop in [low, high, value, *np.clip(stops, low, high)]})
-
-
-def _move(shown: Recipe, name: str, value: float | str) -> None:
-    state = session()
-    state.recipe = moved(workflow().runs.region, state.recipe or shown, name, value, locked_factors())

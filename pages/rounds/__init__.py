@@ -4,6 +4,8 @@ import streamlit as st
 
 from engine.intake.run_checks import pending_warnings
 from engine.report.document import report_html
+from engine.report.standing import Standing
+from engine.report.summary import gain
 from engine.report.words import counted
 from engine.study import Study
 from engine.study.edits import newest_round
@@ -20,11 +22,12 @@ from ui.text import conclusion, note, say_all
 
 def page() -> None:
     study = session().study
-    if not study.runs or not study.responses:
+    if not study.runs or not study.measures:
         shell.missing("There is no round yet. Name the factors and results, then design the first runs.", "Factors")
         history()
         return
-    conclusion(_summary(study))
+    with st.container():
+        conclusion(_summary(study))
     with st.container():
         if study.pending:
             doubts = computed("Checking the waiting runs", lambda flow: pending_warnings(flow.study, flow.runs.dataset))
@@ -43,22 +46,24 @@ def _summary(study: Study) -> str:
     if pending := study.pending:
         return f"{counted(len(pending), 'run')} {'is' if len(pending) == 1 else 'are'} waiting for results."
     number, checks = newest_round(study), forecast_checks(study).dropna(subset="lower")
-    latest = checks[checks["round"] == number]
-    if latest.empty:
-        return f"Round {number} is complete."
-    inside = int(latest.measured.between(latest.lower, latest.upper).sum())
-    return f"Round {number} is complete: {inside} of {counted(len(latest), 'result')} fell inside the predicted range."
+    sentences = [f"Round {number} is complete.", computed("Finding the best run", lambda flow: gain(Standing.of(flow)))]
+    if not (latest := checks[checks["round"] == number]).empty:
+        inside = int(latest.measured.between(latest.lower, latest.upper).sum())
+        sentences.append(f"{inside} of {counted(len(latest), 'result')} fell inside the predicted range.")
+    return " ".join(filter(None, sentences))
+
+
+def report_button(study: Study) -> None:
+    views = session().views
+    if views.get("report") != study:
+        st.button("Prepare the report", icon=":material/description:", on_click=views.update, args=({"report": study},))
+    elif page := computed("Writing the report", report_html):
+        download("Report", study, "report.html", page)
 
 
 def _take_away(study: Study) -> None:
     st.subheader("Report and study file", anchor=False)
-    views = session().views
     with st.container(horizontal=True, vertical_alignment="center"):
-        if views.get("report") != study:
-            st.button(
-                "Prepare the report", icon=":material/description:", on_click=views.update, args=({"report": study},)
-            )
-        elif page := computed("Writing the report", report_html):
-            download("Report", study, "report.html", page, type="primary")
+        report_button(study)
         study_download(study, "study:rounds")
     note("The report is one page that opens offline and prints. The study file holds every run, round and setting.")

@@ -18,7 +18,7 @@ from ui.text import note, plot, say, table
 def progress() -> None:
     study = session().study
     st.subheader("Progress", anchor=False)
-    views = {response.name: partial(_response, study, response) for response in study.responses}
+    views = {response.name: partial(_response, study, response) for response in study.measures}
     overall = {"All goals together": _overall} if sum(it.scored for it in study.responses) > 1 else {}
     tabs("progress", {**overall, **views})
     if not (checks := forecast_checks(study)).empty:

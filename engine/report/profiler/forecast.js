@@ -1,0 +1,94 @@
+// The forecast of a recipe, and its score: engine/models/forecast.py and engine/search/desirability.py.
+// tests/browser/test_profiler.py holds these numbers to the engine's.
+
+import { encoded, gaussianProcess, linear } from "./learners.js";
+
+const LARGEST_LOG = 300;
+const EPSILON = 1e-6;
+
+/**
+ * The true mean on the model's scale, and its variance.
+ * @param {Result} response @returns {(point: Point) => [centre: number, variance: number]}
+ */
+function moments({ model: { axes, terms, ensembles, process }, binomial }) {
+  if (terms) return (point) => [Number(terms.reduce((total, it, j) => total + it * point[j], 0).toPrecision(12)), 0];
+  const polynomials = ensembles.map((it) => linear(it, axes, binomial));
+  const surface = process && gaussianProcess(process, axes, binomial);
+  return (point) => {
+    const coded = encoded(axes, point);
+    if (!surface || !polynomials.length) return (surface ?? polynomials[0])(coded);
+    const [own, variance] = surface(coded);
+    const means = polynomials.map((it) => it(coded)[0]).sort((a, b) => a - b);
+    const gap = ((means[(means.length - 1) >> 1] + means[means.length >> 1]) / 2 - own) / 2;
+    return [own + gap, variance + gap ** 2];
+  };
+}
+
+/** @param {Result} response @returns {(point: Point) => Forecast} */
+function forecastOf(response) {
+  const { noise, df, quantile, bounds, passes } = response.model;
+  const [at, law] = [moments(response), student(df)];
+  /** @param {number} value */
+  const inUnits = (value) => {
+    const unbounded = response.log ? Math.exp(Math.min(value, LARGEST_LOG)) : value;
+    return Math.min(Math.max(unbounded, bounds[0] ?? -Infinity), bounds[1] ?? Infinity);
+  };
+  return (point) => {
+    const [centre, variance] = at(point);
+    if (response.binomial) {
+      return { value: centre, low: centre, high: centre, chance: passes ? passes[0] + passes[1] * centre : 1 };
+    }
+    const sd = Math.sqrt(variance + noise);
+    let chance = 1;
+    if (passes && sd) chance = law((passes[1] - centre) / sd) - law((passes[0] - centre) / sd);
+    else if (passes) chance = Number(centre >= passes[0] && centre <= passes[1]);
+    const [value, low, high] = [centre, centre - quantile * sd, centre + quantile * sd].map(inUnits);
+    return { value, low, high, chance };
+  };
+}
+
+/** @param {Goal} goal @param {number} value */
+function desirability({ kind, low, high, target, shapes }, value) {
+  if (low === high) return 0.5;
+  const side = (value < target ? target - low : high - target) || 1e-9 * (high - low);
+  const ramp = { max: (value - low) / (high - low), min: (high - value) / (high - low) };
+  const straight = kind === "target" ? 1 - Math.abs(value - target) / side : ramp[kind];
+  return Math.min(Math.max(straight, 0), 1) ** shapes[kind === "target" && value >= target ? 1 : 0];
+}
+
+/** @param {Profile} profile @returns {(point: Point) => Outlook} */
+export function forecaster({ responses }) {
+  const forecasts = responses.map(forecastOf);
+  return (point) => {
+    const found = forecasts.map((it) => it(point));
+    const logs = responses.map(({ goal }, i) =>
+      goal ? goal.weight * Math.log((1 - EPSILON) * desirability(goal, found[i].value) + EPSILON) : 0,
+    );
+    return {
+      responses: found,
+      chance: found.reduce((product, it) => product * it.chance, 1),
+      score: Math.exp(logs.reduce((total, it) => total + it, 0)),
+    };
+  };
+}
+
+/**
+ * The distribution function of Student's t. With t = √df tan θ its density is cos^(df-1) θ, which is summed once by
+ * Simpson's rule, and then read between the nodes along cubics.
+ * @param {number} df at least 1 @returns {(t: number) => number}
+ */
+function student(df) {
+  const nodes = 2000;
+  const width = Math.PI / 2 / nodes;
+  const density = (/** @type {number} */ node) => Math.abs(Math.cos(node * width)) ** (df - 1);
+  const slopes = Array.from({ length: nodes + 1 }, (_, i) => density(i));
+  const areas = [0];
+  for (let i = 0; i < nodes; i++) areas.push(areas[i] + (slopes[i] + 4 * density(i + 0.5) + slopes[i + 1]) / 6);
+  return (t) => {
+    const place = Math.atan(Math.abs(t) / Math.sqrt(df)) / width;
+    const i = Math.min(Math.floor(place), nodes - 1);
+    const [u, rise] = [place - i, areas[i + 1] - areas[i]];
+    const area = areas[i] + u * rise + u * (1 - u) * ((1 - u) * (slopes[i] - rise) + u * (rise - slopes[i + 1]));
+    return 0.5 + (Math.sign(t) * area) / (2 * areas[nodes]);
+  };
+}

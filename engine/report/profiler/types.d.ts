@@ -1,0 +1,131 @@
+// The data that the Python beside this file writes. A point has a number for each factor; a category is its position.
+
+type Point = number[];
+type Ends = [number | null, number | null];
+type Condition = [column: number, values: number[]];
+
+interface Factor {
+  name: string;
+  unit: string;
+  names: string[] | null; // of a category's levels
+  levelled: boolean; // it takes no value but its stops
+  stops: number[]; // where a drag or a key can leave it, in order
+  low: number; // where it is present
+  high: number;
+  step: number;
+  log: boolean;
+  optional: boolean;
+  needs: Condition[]; // it is 0 unless all of these hold
+  needsText: string;
+  window: [number, number][];
+}
+
+interface Space {
+  factors: Factor[];
+  totals: { weights: number[]; total: number; text: string }[];
+  sums: { weights: number[]; ends: Ends; text: string }[];
+  bans: { when: Condition[]; text: string }[];
+  counts: { columns: number[]; most: number; text: string }[];
+}
+
+interface Goal {
+  kind: "max" | "min" | "target";
+  low: number;
+  high: number;
+  target: number;
+  shapes: [number, number];
+  weight: number;
+}
+
+interface Result {
+  name: string;
+  unit: string;
+  binomial: boolean;
+  log: boolean;
+  spec: Ends | null;
+  goal: Goal | null;
+  view: [number, number];
+  measured: (number | null)[]; // for each of the runs
+  model: Model;
+}
+
+interface Profile extends Space {
+  key: string; // changes when anything but `Place` does
+  responses: Result[];
+  runs: Point[];
+  level: number;
+  chances: boolean; // whether chances and the score are shown
+}
+
+interface Place {
+  stamp: number; // changes when the recipe is set from outside
+  point: Point;
+  inside: Point; // the nearest point that can be made
+  home: Point;
+  homeLabel: string;
+  locked: number[];
+}
+
+interface Forecast {
+  value: number;
+  low: number;
+  high: number;
+  chance: number;
+}
+
+interface Outlook {
+  responses: Forecast[];
+  chance: number;
+  score: number;
+}
+
+// A response's model, as models.py writes it. Arrays of numbers in bulk come as base64.
+
+type Packed = { bytes: 4 | 8; data: string };
+
+interface Axis {
+  column: number; // in a point; -1 for a block, which stays at `held`
+  held: number;
+  codes: number[] | null; // for each level of a category, its place among the levels seen; -1 if unseen
+  levels: number;
+  log: boolean;
+  low: number;
+  high: number;
+}
+
+interface Ensemble {
+  centred: boolean;
+  parts: [axis: number, power: number, level: number][];
+  columns: number[][]; // each is a product of parts
+  centre: number[];
+  spread: number[];
+  mean: number[] | null; // the coefficients that predict, the intercept last; null if the members are averaged
+  members: { sizes: number[]; places: number[]; values: Packed } | null; // without their zeros
+}
+
+interface Process {
+  centres: number[]; // for each feature
+  weights: number[];
+  blocks: boolean[];
+  amplitudes: [surface: number, plane: number, quadratic: number, constant: number];
+  runs: Packed;
+  solution: Packed;
+  whitener: Packed; // its lower triangle, row by row
+  centre: number;
+  spread: number;
+  widening: number;
+  uneven: [number, number];
+  scores: number[]; // of the normal law, to average a chance over
+}
+
+interface Model {
+  axes: Axis[];
+  terms: number[] | null; // the weights of a computed response
+  ensembles: Ensemble[];
+  process: Process | null;
+  noise: number;
+  df: number;
+  quantile: number; // of Student's t, for the interval
+  bounds: Ends;
+  passes: [number, number] | null; // on the model's scale; pass/fail: the chance is [0] + [1] * value
+}

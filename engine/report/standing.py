@@ -1,0 +1,94 @@
+"""Where a study stands by its measured results alone: the best run, and how the rounds have moved it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..search.desirability import Goal, geometric_score, goal_weights
+from ..study import Response, Run, as_text, censored, with_unit
+from ..workflow import Workflow
+from .words import digits, setting
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """Tables are indexed by a run's position in the study."""
+
+    runs: tuple[Run, ...]
+    lead: Response | None  # the weightiest goal that is a number; else the first result with a goal or a spec
+    results: pd.DataFrame
+    rounds: pd.Series
+    in_spec: pd.Series | None  # whether each run met all specs; None without specs
+    best: dict[int, int]  # after each round, the position of the best run so far; empty without a goal that is a number
+
+    @classmethod
+    def of(cls, flow: Workflow) -> "Standing":
+        """A run that meets all specs beats one that does not; after that, the score of its own results decides."""
+        study, results = flow.study, measured_results(flow)
+        wanted = [it for it in study.responses if (it.scored or it.spec) and results[it.name].notna().any()]
+        lead = min(wanted, key=lambda it: (it.binomial, it.computed, not it.scored, -it.weight), default=None)
+        rounds = pd.Series([study.runs[i].round for i in results.index], results.index, dtype=int)
+        met = [meets(it, results[it.name], flow.runs.dataset.beyond.get(it.name)) for it in study.responses if it.spec]
+        in_spec, best = pd.concat(met, axis=1).all(axis=1) if met else None, {}
+        if lead and lead.scored and not lead.binomial:
+            alone = _scores(results, [lead]).dropna()
+            merit = {"met": in_spec, "all": _scores(results, [it for it in wanted if it.scored]), "lead": alone}
+            merit["unclipped"] = pd.Series(_goal(lead, results).ramp(results[lead.name].to_numpy()), results.index)
+            ranked = pd.DataFrame(merit).loc[alone.index].sort_values(list(merit), ascending=False, kind="stable").index
+            best = {int(it): int(ranked[rounds[ranked] <= it][0]) for it in sorted(set(rounds[ranked]))}
+        return cls(study.runs, lead, results, rounds, in_spec, best)
+
+    def reading(self, response: Response, position: int) -> str:
+        """A result as it was entered, without its unit; empty if there is none."""
+        value, cell = self.results[response.name][position], self.runs[position].values.get(response.name)
+        if np.isnan(value):
+            return ""
+        if response.binomial:
+            return "passed" if value else "failed"
+        return as_text(cell) if censored(cell) else min(setting(value), digits(value, abs(value) / 100), key=len)
+
+    def amount(self, response: Response, position: int) -> str:
+        return with_unit(self.reading(response, position), response.unit)
+
+
+def meets(response: Response, results: pd.Series, beyond: pd.Series | None) -> pd.Series:
+    """Whether each result is known to meet the spec. One beyond a limit does if all that it could be does."""
+    assert response.spec is not None
+    lower, upper = response.spec.ends
+    if response.binomial:
+        return results == 1 if lower > 0 else results == 0 if upper < 1 else results.notna()
+    least, most = response.bounds.ends if response.bounds else (-np.inf, np.inf)
+    side = pd.Series(0, results.index) if beyond is None else beyond
+    return (results.where(side >= 0, least) >= lower) & (results.where(side <= 0, most) <= upper)
+
+
+def measured_results(flow: Workflow) -> pd.DataFrame:
+    """The measured runs, with the responses that are computed from their settings."""
+    runs, computed = flow.runs.dataset.measured, [it for it in flow.study.responses if it.terms]
+    models = {it.name: flow.fits.bare(it.name) for it in computed if len(runs)}
+    sums = {it.name: models[it.name].mean(models[it.name].encode(runs)) if len(runs) else np.nan for it in computed}
+    return runs.assign(**sums)
+
+
+def measured_scores(flow: Workflow) -> pd.Series:
+    """The score of each run's own results, for runs that have all the results with a goal."""
+    responses = [response for response in flow.study.responses if response.scored]
+    results = measured_results(flow).dropna(subset=[response.name for response in responses])
+    return _scores(results, responses) if responses and len(results) else pd.Series(dtype=float)
+
+
+def _scores(results: pd.DataFrame, responses: list[Response]) -> pd.Series:
+    goals = [_goal(response, results) for response in responses]
+    desirabilities = {it.response.name: it.desirability(results[it.response.name].to_numpy()) for it in goals}
+    scores = pd.Series(geometric_score(desirabilities, goal_weights(goals)), results.index)
+    return scores.where(results[list(desirabilities)].notna().all(axis=1))
+
+
+def _goal(response: Response, results: pd.DataFrame) -> Goal:
+    """Anchors that the user left out span the results, and a little more: noise would clip most runs at the pool's."""
+    low, high = results[response.name].min(), results[response.name].max()
+    if response.goal == "target" and response.target is not None:
+        reach = 1.05 * max(high - response.target, response.target - low)
+        return Goal.of(response, (0, 10 * reach))
+    return Goal.of(response, (low - (high - low) / 20, high + (high - low) / 20))

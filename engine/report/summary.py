@@ -1,0 +1,235 @@
+"""The summary: a study's answer on one screen. The app's page and the top of the report are this same HTML."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..search.scoring import Scored
+from ..stages.doubts import NO_SIGNAL
+from ..stages.insight import Operating, Ranking
+from ..study import Response, censored, listed, with_unit
+from ..study.edits import newest_round
+from ..workflow import Workflow
+from . import findings, sketches, words
+from .markup import macros
+from .standing import Standing, meets
+
+MOST_EFFECTS = 7  # lines in all; each response gets at least one
+NOTABLE = 0.08  # the share that earns a factor its line
+
+
+@dataclass(frozen=True)
+class Action:
+    page: str
+    label: str
+    why: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    headline: str
+    action: Action
+    html: str
+
+
+def summary(flow: Workflow) -> Summary:
+    """For a study that has results. One that cannot be fitted or planned for yet gets what can be said."""
+    standing, rankings, best, operating = Standing.of(flow), [], None, None
+    try:
+        rankings = flow.insight.rankings()
+        recipe, no_recipe = flow.planning.best(), NO_SIGNAL
+        if len(recipe):
+            best = flow.planning.score(recipe)
+            best = best if flow.insight.has_signal() else replace(best, p_pass={})
+            operating = flow.insight.operating() if best.p_pass else None
+    except InputError as error:
+        no_recipe = str(error)
+    html = macros().summary(
+        run=_best_run(flow, standing),
+        progress=sketches.progress(standing, standing.lead) if standing.lead else None,
+        recipe=best and _recipe(flow, best, standing, operating),
+        no_recipe=no_recipe,
+        matters_=_matters(rankings),
+        doubts=[it for it in _doubts(flow, best, rankings) if it != no_recipe],
+        trust=words.fit_summary(flow.held_out.validations()) if rankings else "",
+    )
+    headline = " ".join(filter(None, [gain(standing), _promise(flow, best, no_recipe)]))
+    return Summary(headline, _action(flow, best, bool(rankings)), str(html))
+
+
+def gain(standing: Standing) -> str:
+    lead, count = standing.lead, len(standing.results)
+    if lead is None or not standing.best:
+        if standing.in_spec is None:
+            return f"There are results for {words.counted(count, 'run')}."
+        return f"{standing.in_spec.sum()} of {words.counted(count, 'run')} met all specs."
+    (start, first), *_, (end, last) = [*standing.best.items()] * 2
+    now = f"{lead.name} {standing.amount(lead, last)}"
+    if start == end:
+        return f"The best of {words.counted(count, 'run')} gave {now}."
+    if first == last:
+        return f"The best run is still the one from round {start}, with {now}."
+    change = standing.results[lead.name][last] - standing.results[lead.name][first]
+    way = "up from" if change > 0 else "down from" if change < 0 else "level with"
+    return f"The best run now gives {now}, {way} {standing.reading(lead, first)} for the best of round {start}."
+
+
+def _promise(flow: Workflow, best: Scored | None, no_recipe: str) -> str:
+    if best is None:
+        return "The results cannot be told from noise yet." if no_recipe == NO_SIGNAL else ""
+    if not best.p_pass:
+        return f"The recommended recipe should give {words.expectation_sentence(flow.study, best)}" * (
+            len(best.means) <= 2
+        )
+    specs = "all specs" if len(best.p_pass) > 1 else "the spec"
+    return f"The recommended recipe's chance of meeting {specs} is {words.chance(best.overall['p_pass'][0])}."
+
+
+def _best_run(flow: Workflow, standing: Standing) -> dict[str, Any]:
+    lead, met, count = standing.lead, standing.in_spec, len(standing.results)
+    card: dict[str, Any] = dict.fromkeys(["gain", "unit", "results", "id"], "")
+    card |= {"lead": lead and lead.label, "specs": met is not None, "several": len(_wanted(flow)) > 1, "better": False}
+    if lead is None or not standing.best:
+        if met is None and lead and lead.binomial:
+            return card | {"figure": f"{standing.results[lead.name].sum():.0f} of {count}", "unit": "runs passed"}
+        figure, unit = (
+            (str(count), "runs measured") if met is None else (f"{met.sum()} of {count}", "runs met all specs")
+        )
+        return card | {"figure": figure, "unit": unit}
+    (start, first), *_, (_, last) = [*standing.best.items()] * 2
+    before, now = standing.results[lead.name][[first, last]]
+    if before != now and not any(censored(standing.runs[it].values.get(lead.name)) for it in (first, last)):
+        card["gain"] = f"{'+' if now > before else '−'}{words.digits(abs(now - before))} since round {start}"
+        aim = {"max": float("inf"), "min": -float("inf")}.get(lead.goal)
+        card["better"] = (
+            (now > before) == (aim > 0) if aim else abs(now - (lead.target or 0)) < abs(before - (lead.target or 0))
+        )
+    beyond = flow.runs.dataset.beyond
+    card["results"] = [
+        {
+            "text": f"{it.name} {standing.amount(it, last)}",
+            "met": bool(meets(it, standing.results[it.name], beyond.get(it.name))[last]) if it.spec else None,
+        }
+        for it in _wanted(flow)
+        if standing.reading(it, last)
+    ]
+    unit = f"{lead.name}, {lead.unit}" if lead.label != lead.name else lead.name
+    return card | {"figure": standing.reading(lead, last), "unit": unit, "id": standing.runs[last].id}
+
+
+def _wanted(flow: Workflow) -> list[Response]:
+    return [it for it in flow.study.responses if it.scored or it.spec]
+
+
+def _recipe(flow: Workflow, best: Scored, standing: Standing, operating: Operating | None) -> dict[str, Any]:
+    rows, recipe = [], best.recipes.iloc[0]
+    for response in _wanted(flow):
+        prediction, name = best.predictions[response.name], response.name
+        parts = ("pred", "lwr", "upr") if response.binomial else ("pred", "pi_lwr", "pi_upr")
+        value, low, high = (float(prediction[part][0]) for part in parts)
+        expected, interval = words.expectation(response, prediction, 0)
+        rows.append(
+            {
+                "name": response.label,
+                "aim": _aim(response),
+                "expected": f"{expected} to pass" if response.binomial else expected,
+                "interval": interval * (high > low and not response.binomial),
+                "chance": words.chance(best.p_pass[name][0]) if name in best.p_pass else "",
+                "bullet": sketches.bullet(response, value, low, high, list(standing.results[name].dropna())),
+            }
+        )
+    settings = [(it.name, words.setting(recipe[it.name]), it.unit) for it in flow.runs.region.searched]
+    absent = [it.name for it in flow.runs.region.searched if it.may_be_absent and recipe[it.name] == 0]
+    blocks = [it.name for it in flow.study.factors if it.block and it.name != flow.study.round_factor]
+    notes = [
+        f"Left out: {listed(absent, 60)}." * bool(absent),
+        f"Predicted for {listed(f'{name} {words.setting(recipe[name])}' for name in blocks)}." * bool(blocks),
+        _window(operating) if operating else "",
+    ]
+    return {
+        "chance": words.chance(best.overall["p_pass"][0]) if best.p_pass else "",
+        "specs": len(best.p_pass),
+        "settings": [it for it in settings if it[0] not in absent],
+        "notes": " ".join(filter(None, notes)),
+        "made": listed(_made_as(flow, best.recipes), 3),
+        "level": f"{flow.study.search.level:.0%}",
+        "rows": rows,
+    }
+
+
+def _aim(response: Response) -> str:
+    if response.binomial:
+        return "should fail" if response.goal == "min" else "should pass"
+    target = f"aim: {with_unit(words.setting(response.target), response.unit)}"
+    return words.spec_phrase(response) or {"max": "aim: high", "min": "aim: low"}.get(response.goal, target)
+
+
+def _made_as(flow: Workflow, recipe: pd.DataFrame) -> list[str]:
+    runs, names = flow.runs.dataset.measured, [it.name for it in flow.runs.region.searched]
+    return flow.runs.ids(runs[(runs[names] == recipe[names].iloc[0]).all(axis=1)])
+
+
+def _matters(rankings: list[Ranking]) -> list[dict[str, Any]]:
+    wanted = [it for it in rankings if it.response.scored or it.response.spec] or rankings
+    clear = sum(it.clear for it in wanted)
+    most = max((MOST_EFFECTS - len(wanted) + clear) // max(clear, 1), 1)
+    return [effect_rows(it, most, NOTABLE) for it in wanted]
+
+
+def effect_rows(ranking: Ranking, most: int | None = None, least: float = 0) -> dict[str, Any]:
+    """For the macro `matters`."""
+    shown = [it for it in ranking.effects[:most] if it.share >= min(least, ranking.effects[0].share)]
+    rows = [(it.factor.name, it.share, findings.effect_phrase(ranking.response, it)) for it in shown]
+    return {"name": ranking.response.name, "rows": rows * (ranking.clear and shown[0].direction != "none")}
+
+
+def _doubts(flow: Workflow, best: Scored | None, rankings: list[Ranking]) -> list[str]:
+    doubts = [*flow.doubts.general()]
+    if best is not None:
+        own = flow.doubts.of_recipes(best.recipes)[0]
+        doubts += [flow.scores.pool(with_test=False).why_unacceptable() or "", own and f"The recommended recipe: {own}"]
+    return list(dict.fromkeys(filter(None, [*doubts, *findings.tangle_sentences(rankings), *flow.fits.run_warnings()])))
+
+
+def _window(operating: Operating) -> str:
+    if operating.window is None:
+        return f"No ranges are {operating.level:.0%} safe yet, so there is no operating window."
+    return f"There is an operating window, within which {words.chance(operating.window.chance)} of batches should pass."
+
+
+def _action(flow: Workflow, best: Scored | None, fitted: bool) -> Action:
+    study = flow.study
+    if study.pending:
+        waiting = f"{words.counted(len(study.pending), 'run')} {'is' if len(study.pending) == 1 else 'are'} waiting"
+        return Action("Rounds", "Enter the results", f"{waiting} for results.")
+    if not _wanted(flow):
+        return Action("Goals", "Set the goals", "Say what you want of each result, to get a recipe.")
+    if best is None:
+        why = "New runs spread over the ranges may find an effect." if fitted else "More results are needed."
+    elif _made_as(flow, best.recipes):
+        why = "Confirm the recommended recipe, and look for a better one."
+    else:
+        why = "The recommended recipe has not been made yet."
+    return Action("Candidates", f"Plan round {newest_round(study) + 1}", why)
+
+
+def matters_html(rankings: list[Ranking]) -> str:
+    """Every factor for every response."""
+    return str(macros().matters([effect_rows(it) for it in rankings], True))
+
+
+def window_html(flow: Workflow, operating: Operating) -> str:
+    """The window's ranges, beside the recommended recipe."""
+    assert operating.window is not None
+    reach, best, rows = flow.runs.region.reach(), flow.planning.best().iloc[0], []
+    for span in operating.window.ranges:
+        factor = span.factor
+        spans, at = sketches.range_bar(span, reach.get(factor.name), best[factor.name])
+        ends = [words.setting(it) for it in reach.get(factor.name) or factor.levels or ()]
+        row = {"name": factor.label, "range": findings.range_phrase(span), "balance": span.balance, "at": at}
+        rows.append(
+            row | {"spans": spans, "best": words.setting(best[factor.name]), "ends": ends, "named": not factor.numeric}
+        )
+    return str(macros().window(rows))
