@@ -23,7 +23,8 @@ from benchmarks.lipid_shape import AXES, recipes, responses
 from engine.models.expansion import expand
 from engine.models.model import Model
 from engine.models.signal import MEMBERS, whole_model_test
-from engine.runtime.threads import CORES, Monitor, monitored
+from engine.runtime.threads import Monitor, monitored
+from engine.runtime.turns import cores
 from engine.study import ModelSettings, SignalSettings
 
 SETTINGS, BUDGET, REPEATS = ModelSettings(), SignalSettings(), 5
@@ -107,7 +108,7 @@ def compare_binomial() -> None:
 
 
 def compare_cores() -> None:
-    if CORES < 2:
+    if cores() < 2:
         print("Two cores: skipped, since this machine has one")
         return
     for name, work, turns in [("Three fits", three_fits, 51), ("Three whole-model tests", three_tests, 7)]:

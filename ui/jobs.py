@@ -1,14 +1,19 @@
 """Long work runs on worker threads, so that it shows progress, can be cancelled and outlives clicks."""
 
+import threading
+import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
+from uuid import uuid4
 
 import streamlit as st
 
 from engine.errors import SvemLabError
+from engine.runtime.shelf import Shelf
 from engine.runtime.threads import Cancelled, Monitor, monitored
+from engine.runtime.turns import Ticket
 from engine.stages.warmup import compiling
 from engine.study import Study
 from engine.workflow import Workflow
@@ -20,61 +25,118 @@ Result = TypeVar("Result")
 PATIENCE = 0.4  # seconds before a progress bar appears
 SLOWEST_UPDATE = 1.5  # seconds; each update redraws the page, and a slow browser would fall behind
 MOST_RUNNING = 3  # for one tab; beyond that its oldest job is dropped
-# These threads only direct jobs. The arithmetic takes turns on the engine's pool, which has one thread a core.
-_directors = ThreadPoolExecutor(48, thread_name_prefix="svemlab-job")
+DRAWING = 0.3  # seconds left to the browser, and to a quick next click, before work ahead begins
+_shelf = Shelf()
 
 
 @dataclass
 class Job:
     inputs: tuple[Any, ...]
     monitor: Monitor
-    future: Future[Any]
+    future: Future[Any] = field(default_factory=Future)
+
+    def start(self, work: Callable[[Workflow], Any], flow: Workflow) -> "Job":
+        """The threads of all jobs take turns within the engine's one budget."""
+
+        def run() -> None:
+            time.sleep(DRAWING * self.monitor.background)
+            try:
+                with monitored(self.monitor):
+                    if self.monitor.cancelled:
+                        raise Cancelled
+                    result = work(flow)
+            except BaseException as error:
+                self.future.set_exception(error)
+            else:
+                self.future.set_result(result)
+
+        threading.Thread(target=run, name="svemlab-job", daemon=True).start()
+        return self
 
 
 @dataclass
 class Bench:
-    """A tab's cached stages and its jobs. Both go when the tab does."""
+    """A tab's jobs, and the stages of the study that it has open."""
 
+    key: str | None = None  # of the cache that it has from the shelf
     flow: Workflow = field(default_factory=lambda: Workflow(Study()))
     jobs: dict[str, Job] = field(default_factory=dict)
+    ahead: dict[Callable[[Workflow], Any], Job] = field(default_factory=dict)
+    released: bool = False
+    lock: threading.RLock = field(default_factory=threading.RLock)  # the server's own thread calls `release`
 
-    def start(self, name: str, inputs: tuple[Any, ...], work: Callable[[Workflow], Any]) -> Job:
-        if name in self.jobs and self.jobs[name].inputs == inputs:
+    def follow(self, key: str, study: Study) -> Workflow:
+        with self.lock:
+            if key != self.key and not self.released:
+                for name in list(self.jobs):
+                    self.drop(name)
+                self._put_away()
+                self.key, self.flow = key, Workflow(study, _shelf.borrow(key))
+            elif study is not self.flow.study:
+                self.drop_ahead()
+                self.flow = self.flow.on(study)
+            return self.flow
+
+    def start(self, name: str, inputs: tuple[Any, ...], work: Callable[[Workflow], Any], flow: Workflow) -> Job:
+        with self.lock:
+            if name in self.jobs and self.jobs[name].inputs == inputs:
+                return self.jobs[name]
+            running = [other for other, job in self.jobs.items() if other != name and not job.future.done()]
+            outdated = [other for other, job in self.jobs.items() if job.future.done() and job.inputs[0] != inputs[0]]
+            for other in [name, *outdated, *running[: 1 - MOST_RUNNING]]:
+                self.drop(other)
+            self.jobs[name] = Job(inputs, Monitor(ticket=Ticket())).start(work, flow)
             return self.jobs[name]
-        running = [other for other, job in self.jobs.items() if other != name and not job.future.done()]
-        outdated = [other for other, job in self.jobs.items() if job.future.done() and job.inputs[0] != inputs[0]]
-        for other in [name, *outdated, *running[: 1 - MOST_RUNNING]]:
-            self.drop(other)
-        monitor, flow = Monitor(), self.flow
 
-        def run() -> Any:
-            with monitored(monitor):
-                return work(flow)
-
-        self.jobs[name] = Job(inputs, monitor, _directors.submit(run))
-        return self.jobs[name]
+    def prepare(self, work: Callable[[Workflow], Any]) -> Job:
+        with self.lock:
+            if work not in self.ahead:
+                self.ahead[work] = Job((), Monitor(ticket=Ticket(background=True))).start(work, self.flow)
+            return self.ahead[work]
 
     def drop(self, name: str) -> None:
-        if job := self.jobs.pop(name, None):
-            job.monitor.cancelled = True
+        with self.lock:
+            if job := self.jobs.pop(name, None):
+                job.monitor.cancelled = True
+
+    def drop_ahead(self) -> None:
+        with self.lock:
+            while self.ahead:
+                self.ahead.popitem()[1].monitor.cancelled = True
+
+    def cancel(self, job: Job) -> None:
+        """The job may only be waiting for work that was begun ahead."""
+        job.monitor.cancelled = True
+        self.drop_ahead()
 
     def release(self) -> None:
-        for name in list(self.jobs):
-            self.drop(name)
-        self.flow = Workflow(Study())
+        with self.lock:
+            self.released = True
+            self._put_away()
+
+    def _put_away(self) -> None:
+        self.drop_ahead()
+        if self.key:
+            _shelf.give_back(self.key, [(job.monitor, job.future) for job in self.jobs.values()])
+        self.key, self.flow, self.jobs = None, Workflow(Study()), {}
 
 
 @st.cache_resource(scope="session", on_release=Bench.release, show_spinner=False)
 def _bench() -> Bench:
+    """Streamlit releases it as soon as the connection drops."""
     return Bench()
 
 
 def workflow() -> Workflow:
     """For stages that are instant. Anything else goes through `computed`."""
-    bench = _bench()
-    if bench.flow.study is not session().study:
-        bench.flow = bench.flow.on(session().study)
-    return bench.flow
+    state = session()
+    return _bench().follow(state.key or st.session_state.setdefault("unsaved study", uuid4().hex), state.study)
+
+
+def prepare(work: Callable[[Workflow], Any]) -> None:
+    """Fill the cache while nothing else needs the processor, until the study changes. Errors are left to the page."""
+    workflow()
+    _bench().prepare(work)
 
 
 def computed(name: str, work: Callable[[Workflow], Result], *inputs: Any) -> Result | None:
@@ -82,8 +144,8 @@ def computed(name: str, work: Callable[[Workflow], Result], *inputs: Any) -> Res
 
     `name` tells jobs apart and is shown while nothing better is known. `inputs` are what else `work` depends on.
     """
-    bench, notice = _bench(), st.empty()
-    job = bench.start(name, (workflow().study, *inputs), work)
+    flow, bench, notice = workflow(), _bench(), st.empty()
+    job = bench.start(name, (flow.study, *inputs), work, flow)
     if not wait([job.future], PATIENCE).done and not job.monitor.cancelled:
         _show_progress(name, job, notice)
     try:
@@ -104,7 +166,7 @@ def _show_progress(name: str, job: Job, notice: Any) -> None:
     """A click ends this loop by rerunning the script; the job goes on, and the next run finds it."""
     with notice.container(horizontal=True, vertical_alignment="center", key=f"working:{name}"):
         bar = st.progress(0.0, name)
-        st.button("Cancel", key=f"cancel:{name}", on_click=setattr, args=(job.monitor, "cancelled", True))
+        st.button("Cancel", key=f"cancel:{name}", on_click=_bench().cancel, args=(job,))
     pause = 0.1
     while not wait([job.future], pause).done:
         pause = min(pause + 0.2, SLOWEST_UPDATE)

@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from pydantic_core import to_json
 
+from .threads import Claim
+
 Result = TypeVar("Result")
 
 MOST_BYTES = 300_000_000
@@ -33,7 +35,7 @@ class Cache:
     def __init__(self, most_bytes: int = MOST_BYTES) -> None:
         self._most_bytes = most_bytes
         self._entries: OrderedDict[str, tuple[Any, int]] = OrderedDict()
-        self._busy: WeakValueDictionary[str, Any] = WeakValueDictionary()
+        self._busy: WeakValueDictionary[str, Claim] = WeakValueDictionary()
         self._lock = threading.Lock()
 
     @property
@@ -42,12 +44,13 @@ class Cache:
 
     def get(self, key: str, compute: Callable[[], Result]) -> Result:
         with self._lock:
-            turn = self._busy.setdefault(key, threading.Lock())
-        with turn:
-            with self._lock:
-                if key in self._entries:
-                    self._entries.move_to_end(key)
-                    return self._entries[key][0]
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                return self._entries[key][0]
+            claim = self._busy.setdefault(key, Claim())
+        with claim.held():
+            if entry := self._entries.get(key):
+                return entry[0]
             result = compute()
             size = _size(result)
             with self._lock:
@@ -55,6 +58,13 @@ class Cache:
                 while len(self._entries) > MOST_ENTRIES or (len(self._entries) > 1 and self.size > self._most_bytes):
                     self._entries.popitem(last=False)
             return result
+
+    def shrink(self, most_bytes: int) -> None:
+        """The largest go first: they are tables of the pool, which are quickly made again from the models."""
+        with self._lock:
+            for key in sorted(self._entries, key=lambda key: self._entries[key][1], reverse=True):
+                if self.size > most_bytes:
+                    del self._entries[key]
 
 
 def _size(value: Any) -> int:

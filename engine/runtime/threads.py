@@ -1,9 +1,9 @@
-"""One bounded pool of threads for all heavy work, with progress and cancellation."""
+"""Heavy work: its progress, its cancelling, and its spreading over the threads that are to spare."""
 
-import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -14,11 +14,10 @@ import scipy.linalg  # noqa: F401 - loads SciPy's own BLAS, so that the limit be
 from threadpoolctl import threadpool_limits
 
 from ..errors import SvemLabError
+from .turns import Ticket, Turns, cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 # A threaded BLAS sums in an order that depends on its thread count, and fights our own threads for the cores.
 threadpool_limits(1, user_api="blas")
@@ -32,30 +31,51 @@ class Cancelled(SvemLabError):
 class Monitor:
     """The worker writes `label` and `fraction`; anyone may read them, or set `cancelled`."""
 
-    jobs: int = CORES
+    jobs: int | None = None  # the most threads for this work
     label: str = ""
     fraction: float = 0.0
     cancelled: bool = False
     span: tuple[float, float] = (0.0, 1.0)  # start and width of the step in hand
+    ticket: Ticket | None = None  # with one, the work takes turns with all other such work
+
+    @property
+    def background(self) -> bool:
+        return self.ticket is not None and self.ticket.background
 
 
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
-_threads = CORES
+_turns = Turns()
 
 
 def limit_threads(most: int | None) -> None:
     """For the whole process; None lifts the limit."""
-    global _threads
-    _threads = most or CORES
+    _turns.limit = most
 
 
 @contextmanager
 def monitored(monitor: Monitor) -> Iterator[Monitor]:
+    if monitor.ticket:
+        _turns.take(monitor.ticket)
     token = _monitor.set(monitor)
     try:
         yield monitor
     finally:
         _monitor.reset(token)
+        if monitor.ticket:
+            _turns.give_back(monitor.ticket)
+
+
+def wait_for_quiet() -> None:
+    """Return once no job is running or waiting to."""
+    with monitored(Monitor(ticket=Ticket(background=True))):
+        pass
+
+
+def _pause(monitor: Monitor) -> None:
+    if monitor.ticket and not monitor.cancelled:
+        _turns.offer(monitor.ticket)
+    if monitor.cancelled:
+        raise Cancelled("Cancelled.")
 
 
 def steps(items: Sequence[Item], label: Callable[[Item], str] | None = None) -> Iterator[Item]:
@@ -63,8 +83,7 @@ def steps(items: Sequence[Item], label: Callable[[Item], str] | None = None) -> 
     monitor = _monitor.get() or Monitor()
     start, width = monitor.span
     for done, item in enumerate(items):
-        if monitor.cancelled:
-            raise Cancelled("Cancelled.")
+        _pause(monitor)
         monitor.span = (start + width * done / len(items), width / len(items))
         monitor.fraction = max(monitor.fraction, monitor.span[0])
         if label:
@@ -84,21 +103,42 @@ def portion(start: float, end: float) -> Iterator[None]:
 
 
 def spread(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`task` of each item, in order, on the shared pool. Tasks are short and never call `spread` themselves.
+    """`task` of each item, in order. The caller works through them, helped for as long as threads are to spare.
 
-    A caller keeps only a few tasks queued, so the tasks of a large job and a small one take turns.
+    Tasks are short and never call `spread` themselves.
     """
-    jobs = min((_monitor.get() or Monitor()).jobs, _threads, CORES)
-    if jobs == 1 or len(items) == 1:
-        return [task(item) for item in steps(items)]
-    window = 2 * jobs if jobs == CORES else jobs
-    results: list[Result] = []
-    queued: deque[Future[Result]] = deque()
-    for item in steps(items):
-        if len(queued) == window:
-            results.append(queued.popleft().result())
-        queued.append(_pool().submit(task, item))
-    return results + [future.result() for future in queued]
+    monitor, todo = _monitor.get() or Monitor(), deque(range(len(items)))
+    results: dict[int, Result] = {}
+    helpers: list[Future[None]] = []
+
+    def do_next() -> None:
+        try:
+            index = todo.popleft()
+        except IndexError:
+            return
+        results[index] = task(items[index])
+
+    def help_out() -> None:
+        try:
+            while todo and not _turns.wanted:
+                do_next()
+        finally:
+            _turns.dismiss_helper()
+
+    try:
+        for place in steps(range(len(items))):
+            if place + len(todo) < len(items):  # a helper has taken it
+                continue
+            threads = 1 if monitor.background else min(monitor.jobs or len(todo), len(todo))
+            while 1 + sum(not it.done() for it in helpers) < threads and _turns.hire_helper():
+                helpers.append(_pool().submit(help_out))
+            do_next()
+    finally:
+        todo.clear()
+        wait(helpers)
+    for helper in helpers:
+        helper.result()
+    return [results[index] for index in range(len(items))]
 
 
 def batches(count: int, size: int) -> list[slice]:
@@ -106,6 +146,50 @@ def batches(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
+class Claim:
+    """A lock on a piece of work. Whoever waits for it frees their thread, hurries its holder and shows its progress."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holder: tuple[Monitor, tuple[float, float]] = (Monitor(), (0.0, 1.0))
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        monitor = _monitor.get() or Monitor()
+        if not self._acquire(monitor, 0):
+            self._wait(monitor)
+        try:
+            yield
+        finally:
+            self._lock.release()
+
+    def _acquire(self, monitor: Monitor, seconds: float) -> bool:
+        if acquired := self._lock.acquire(timeout=seconds):
+            self._holder = (monitor, monitor.span)
+        return acquired
+
+    def _wait(self, monitor: Monitor) -> None:
+        if monitor.ticket:
+            _turns.give_back(monitor.ticket)
+        try:
+            while not monitor.cancelled:
+                self._follow(monitor)
+                if self._acquire(monitor, 0.05):
+                    return
+            raise Cancelled("Cancelled.")
+        finally:
+            if monitor.ticket:
+                _turns.take(monitor.ticket)
+
+    def _follow(self, monitor: Monitor) -> None:
+        holder, (start, width) = self._holder
+        if holder.ticket and holder.background and not monitor.background:
+            _turns.hurry(holder.ticket)
+        done = min(max(holder.fraction - start, 0.0) / width, 1.0) if width else 0.0
+        monitor.fraction = max(monitor.fraction, monitor.span[0] + done * monitor.span[1])
+        monitor.label = holder.label or monitor.label
+
+
 @cache
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(CORES, thread_name_prefix="svemlab")
+    return ThreadPoolExecutor(cores(), thread_name_prefix="svemlab")

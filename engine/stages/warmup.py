@@ -8,6 +8,7 @@ from ..models.coding import Axis
 from ..models.learner import Training
 from ..models.model import Model
 from ..models.signal import whole_model_test
+from ..runtime.threads import wait_for_quiet
 from ..search.medoids import medoids
 from ..study import ModelSettings, SignalSettings
 
@@ -15,7 +16,7 @@ compiling = threading.Event()
 
 
 def warm_up() -> None:
-    """Fit a toy problem with every kernel, the most used first."""
+    """Fit a toy problem with every kernel, the most used first. The rarer ones wait for a moment without jobs."""
     compiling.set()
     try:
         points = np.linspace(0, 1, 8)[:, None]
@@ -26,6 +27,7 @@ def warm_up() -> None:
         medoids(points.T, 2)
         for kind in ("svem", "cv", "forward"):
             for training in (gaussian, binomial):
+                wait_for_quiet()
                 Model.of(training, settings.changed(kind=kind), 0)
     finally:
         compiling.clear()
