@@ -11,10 +11,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.sheets import CsvStyle, bench_sheet, run_doubts, to_csv, to_workbook
+from engine.report.words import counted
+from engine.sheets import CsvStyle, bench_sheet, material_totals, run_doubts, to_csv, to_workbook, weighing_notes
 from engine.study import Study, dump_study
 from ui.editors import view
-from ui.text import literal, say_all
+from ui.text import literal, note, say_all, table
+from ui.weighing import weighing_editor
 
 _STYLES: dict[CsvStyle, str] = {
     "excel": "Excel, decimal point",
@@ -51,18 +53,20 @@ def study_download(study: Study, key: str, **options: Any) -> None:
 
 def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str, doubts: Sequence[str] = ()) -> None:
     """For a horizontal container. `recipes` are in run order and carry their IDs."""
-    buttons = st.container(horizontal=True, width="content")
+    buttons, sheet = st.container(horizontal=True, width="content"), bench_sheet(study, recipes, doubts=doubts)
+    notes = weighing_notes(study, recipes)
+    if study.mixtures:
+        with st.popover("Amounts to weigh", icon=":material/scale:", key=f"amounts:{name}"):
+            weighing_editor()
+            if not (totals := material_totals(study, sheet)).empty:
+                note(f"The sheet has each run's amounts. The {counted(len(sheet), 'run')} use in all:")
+                table(totals)
     with st.popover("Sheet options", key=f"options:{name}"):
         style = view(st.selectbox, "CSV style", f"csv:{name}", "excel", options=list(_STYLES), format_func=_STYLES.get)
-        batch, unit = None, ""
-        if study.mixtures:
-            help = "Adds the amount of each mixture component for a batch of this size."
-            batch = view(st.number_input, "Batch size", f"batch:{name}", None, min_value=0.0, format="%g", help=help)
-            unit = view(st.text_input, "Batch unit", f"unit:{name}", "g")
-    sheet = bench_sheet(study, recipes, batch=batch or None, batch_unit=unit, doubts=doubts)
     with buttons:
-        download("Excel sheet", study, f"{name}.xlsx", to_workbook(study, sheet))
+        help = "A table to fill in and upload, and a card for each run to print."
+        download("Excel sheet", study, f"{name}.xlsx", to_workbook(study, sheet), help=help)
         download("CSV", study, f"{name}.csv", to_csv(sheet, style))
-    if lines := [*doubts, *run_doubts(study, recipes)]:
+    if lines := [*doubts, *run_doubts(study, recipes), *notes]:
         with st.container(width=2000):  # wider than any page, so that it takes a line of its own
             say_all("warning", lines)

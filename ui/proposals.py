@@ -21,7 +21,7 @@ def take_or_accept(recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] 
     def accept(study: Study) -> Study:
         if newest_round(study) >= number:  # a double click, or another tab
             raise InputError(f"Round {number} is open already. It is on the Rounds page.")
-        return open_round(study, recipes, origin, model)
+        return open_round(study, recipes, origin, model, doubts)
 
     with st.container(horizontal=True):
         button(

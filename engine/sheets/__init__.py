@@ -2,6 +2,11 @@
 
 from .bench import bench_sheet, is_sheet_column, run_doubts
 from .csv_writer import CsvStyle, to_csv
+from .materials import material_totals
+from .weighing import weighing_notes
 from .workbook_writer import to_workbook
 
-__all__ = ["CsvStyle", "bench_sheet", "is_sheet_column", "run_doubts", "to_csv", "to_workbook"]
+__all__ = [
+    "CsvStyle", "bench_sheet", "is_sheet_column", "material_totals", "run_doubts", "to_csv", "to_workbook",
+    "weighing_notes",
+]  # fmt: skip

@@ -7,17 +7,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
 from ..study import Factor, Response, Study, as_text, fold, listed
 from ..study.edits import newest_round, next_ids
 from ..study.rounds import computed_column
+from .weighing import weigh
 
 RUN_ORDER, WHY_PICKED, NOTES = "Run order", "Why picked", "Notes"
 SCORE, CHANCE = "Predicted score", "Predicted chance of meeting all specs"
 DOUBT, ROUND_DOUBTS = "Doubt about this run", "Doubts about the whole round"
+WEIGHING_NOTE = "Weighing note"
 _OURS = " (SVEM Lab)"  # follows a header of ours that the user has taken
 _HELPER = re.compile(
-    r"(?:(?i:run order|why picked|predicted .+|(?:amount|volume) of .+ \(.+ batch\)"
+    r"(?:(?i:run order|why picked|predicted .+|(?:amount|volume) of .+ \(.+ (?:batch|per run)\)"
     r"|doubt about this run|doubts about the whole round|weighing note)"
     r"|candidate_type|selection_label|reason|score|wmt_score|uncertainty_measure|p_joint_mean|p_pass|doubt"
     r"|.+_(?:pred|sd|lwr|upr|des|p_in_spec_mean|p_pass))(?: \(SVEM Lab\))*"
@@ -46,18 +47,31 @@ def bench_sheet(
     batch_unit: str = "g",
     doubts: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """A row for each recipe, in the order given. What to make and where to write come first, to print together."""
-    if batch is not None and not 0 < batch < math.inf:
-        raise InputError(f"The batch size is {batch:g}. Give a size above 0, or none.")
+    """A row for each recipe, in the order given. What to make and where to write come first, to print together.
+
+    Without `batch`, the amounts are for the study's own batch, if it has one.
+    """
     recipes = recipes.reset_index(drop=True)
-    taken = _users_names(study)
+    taken, weighing = _users_names(study), weigh(study, recipes, batch, batch_unit)
     sheet = {study.id_column: _ids(study, recipes), _free(RUN_ORDER, taken): np.arange(1, len(recipes) + 1)}
     sheet |= {_setting_header(study, factor): recipes[factor.name] for factor in study.factors}
-    sheet |= {_free(header, taken): values for header, values in _amounts(study, recipes, batch, batch_unit)}
+    sheet |= {_free(quantity.header, taken): values for quantity, values in weighing.columns.items()}
+    if any(flags := [weighing.flag(row) for row in range(len(recipes))]):
+        sheet[_free(WEIGHING_NOTE, taken)] = flags
     sheet |= {response.name: np.full(len(recipes), np.nan) for response in study.measures}
     sheet[_free(NOTES, taken)] = pd.Series([None] * len(recipes), dtype=object)
-    sheet |= {_free(header, taken): values for header, values in _advice(study, recipes, doubts)}
+    sheet |= {_free(header, taken): values for header, values in _advice(study, recipes, [*doubts, *weighing.notes])}
     return pd.DataFrame(sheet)
+
+
+def setting_column(study: Study, sheet: pd.DataFrame, name: str) -> pd.Series:
+    header = _setting_header(study, study.factor(name))
+    return sheet[header if header in sheet else name]
+
+
+def our_column(study: Study, sheet: pd.DataFrame, header: str) -> pd.Series:
+    """One of the columns that we add; all empty if the sheet lacks it."""
+    return sheet.get(_free(header, _users_names(study)), pd.Series(np.nan, index=sheet.index))
 
 
 def run_doubts(study: Study, recipes: pd.DataFrame) -> list[str]:
@@ -100,17 +114,6 @@ def _ids(study: Study, recipes: pd.DataFrame) -> pd.Series:
 def _setting_header(study: Study, factor: Factor) -> str:
     names = [study.id_column, *(f.name for f in study.factors), *(r.name for r in study.responses)]
     return factor.name if fold(factor.label) in map(fold, names) else factor.label
-
-
-def _amounts(study: Study, recipes: pd.DataFrame, batch: float | None, unit: str) -> Iterator[tuple[str, pd.Series]]:
-    """Each mixture makes up one batch."""
-    if batch is None:
-        return
-    size = f"{as_text(batch)} {unit}".strip()
-    for mixture in study.mixtures:
-        for name in mixture.components:
-            amounts = recipes[name].astype(float) * batch / mixture.total
-            yield f"Amount of {name} ({f'{unit} per {size}'.strip()} batch)", _significant(amounts, 6)
 
 
 def _predictions(study: Study, recipes: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:

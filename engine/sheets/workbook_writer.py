@@ -1,12 +1,10 @@
-"""A table as a workbook to print and fill in, with a second sheet that says where it came from."""
+"""A table as a workbook to print and fill in, with cards for the bench and a page that says where it came from."""
 
 import io
 import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import cache
-from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -16,16 +14,16 @@ from ..study import AtMost, Constraint, Factor, Forbidden, Ratio, Response, Stud
 from ..tables.cells import FORMULA_START
 from ..tables.names import SHEET_NAMES
 from ..version import __version__
-from .bench import NOTES, ROUND_DOUBTS, is_sheet_column
+from .bench import DOUBT, NOTES, ROUND_DOUBTS, SCORE, WEIGHING_NOTE, is_sheet_column
+from .cards import has_cards, write_cards, write_materials
+from .pages import BORDER, DOUBTFUL, HEADER, SIMULATED, TO_FILL, Styles, height_of, is_simulated, set_up_printing
+from .weighing import Quantity
 
-_CELL = {"border": 1, "border_color": "#B8C0C8", "align": "center", "valign": "vcenter"}
-_HEADER = {**_CELL, "bold": True, "text_wrap": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"}
-_TO_FILL = {"bg_color": "#FFF8DC"}
 _TO_READ = {"font_color": "#505A64"}
 _LOOKS_GUARDED = re.compile(rf"'+{FORMULA_START}")
-_LINE_HEIGHT, _WIDEST, _PAGE_WIDTH = 15, 36, 190  # points, characters, characters that stay legible on one page
-_A4 = 9
-_SIMULATED = "This study holds simulated results, not measurements."
+_WIDEST, _PAGE_WIDTH = 36, 190  # characters in a column, and characters that stay legible on one page
+_AS_CHANCE = '[<0.005]"<1%";[>=0.995]">99%";0%'
+_CARDS, _MATERIALS = "Cards", "Materials"
 
 
 def to_workbook(study: Study, sheet: pd.DataFrame, doubts: Sequence[str] = ()) -> bytes:
@@ -38,33 +36,36 @@ def to_workbook(study: Study, sheet: pd.DataFrame, doubts: Sequence[str] = ()) -
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"title": study.name[:255]})
         _write_runs(book, study, sheet, doubts)
+        if has_cards(study, sheet):
+            write_cards(book, _CARDS, study, sheet, doubts)
+            write_materials(book, _MATERIALS, study, sheet)
         _write_record(book, study, doubts)
     return buffer.getvalue()
 
 
 def _write_runs(book: Any, study: Study, sheet: pd.DataFrame, doubts: Sequence[str]) -> None:
     page = book.add_worksheet(SHEET_NAMES[0])
-    style = cache(lambda items: book.add_format(dict(items)))
-    widths, lines = [], np.ones(len(sheet) + 1)
+    styles = Styles(book)
+    widths, heights = [], np.ones(len(sheet) + 1)
     for at, (name, column) in enumerate(sheet.items()):
         header = str(name)
         look = _look(study, header, column)
         width = _width(header, column, look)
         page.set_column(at, at, width)
-        _write(page, 0, at, header, style(tuple(_HEADER.items())))
+        _write(page, 0, at, header, styles.of(HEADER))
         for row, cell in enumerate(column, 1):
-            _write(page, row, at, cell, style(tuple(look.items())))
+            _write(page, row, at, cell, styles.of(look))
         texts = [header, *(cell if isinstance(cell, str) else "" for cell in column)]
-        lines = np.maximum(lines, [_lines(text, width) for text in texts])
+        heights = np.maximum(heights, [height_of(text, width) for text in texts])
         widths.append(width)
-    for row, count in enumerate(lines):
-        page.set_row(row, min(400, _LINE_HEIGHT * count + 9))
+    for row, height in enumerate(heights):
+        page.set_row(row, min(400, height + 9))
     if doubts:  # in a box, since a cell would be read back as a run
         text = "\n".join([f"{ROUND_DOUBTS}:", *doubts])
-        box = {"width": 720, "height": 20 * _lines(text, 100) + 16, "fill": {"color": "#FDF0E6"}}
+        box = {"width": 720, "height": 1.4 * height_of(text, 100) + 16, "fill": {"color": "#FDF0E6"}}
         page.insert_textbox(len(sheet) + 2, 0, text, box)
     page.freeze_panes(1, 1)
-    _set_up_printing(page, study, math.ceil(sum(widths) / _PAGE_WIDTH))
+    set_up_printing(page, study, math.ceil(sum(widths) / _PAGE_WIDTH))
 
 
 def _write(page: Any, row: int, column: int, cell: Any, style: Any) -> None:
@@ -81,23 +82,30 @@ def _write(page: Any, row: int, column: int, cell: Any, style: Any) -> None:
 
 def _look(study: Study, header: str, column: pd.Series) -> dict[str, Any]:
     factor = next((f for f in study.factors if header in (f.name, f.label)), None)
-    response = next((r for r in study.responses if r.name == header), None)
+    response = next((r for r in study.measures if r.name == header), None)
     if response is not None:
-        return {**_CELL, **_TO_FILL}
+        return {**BORDER, **TO_FILL}
     if factor is None and header.startswith(NOTES):
-        return {**_CELL, **_TO_FILL, "text_wrap": True, "num_format": "@"}
+        return {**BORDER, **TO_FILL, "text_wrap": True, "num_format": "@"}
     helper = is_sheet_column(study, header)
-    look = {**_CELL, **(_TO_READ if helper and not header.startswith("Amount") else {})}
+    measured_out = helper and Quantity.of(header) is not None
+    look = {**BORDER, **({"bold": True} if measured_out else _TO_READ if helper else {})}
+    look |= DOUBTFUL if helper and header.startswith((DOUBT, WEIGHING_NOTE)) else {}
     if any(isinstance(cell, str) for cell in column):
         return {**look, "text_wrap": True, "num_format": "@"}
     numbers = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    exact = factor is not None or header.startswith("Amount")
-    return {**look, "num_format": _number_format(numbers[np.isfinite(numbers)], factor, exact=exact)}
+    numbers = numbers[np.isfinite(numbers)]
+    if measured_out or (helper and header.startswith(SCORE)):
+        places = max(map(_decimals, numbers.tolist()), default=0) if measured_out else 2
+        return {**look, "num_format": f"0.{'0' * places}".rstrip(".")}
+    if helper and header.startswith("Predicted chance of"):
+        return {**look, "num_format": _AS_CHANCE}
+    return {**look, "num_format": _number_format(numbers, factor)}
 
 
-def _number_format(values: np.ndarray, factor: Factor | None, *, exact: bool) -> str:
+def _number_format(values: np.ndarray, factor: Factor | None) -> str:
     """Settings show their step, or all their digits if those are few; other numbers about four digits."""
-    sizes = np.abs(values[values != 0])
+    sizes, exact = np.abs(values[values != 0]), factor is not None
     if not len(sizes):
         return "General"
     if sizes.max() < 1e-4 or sizes.max() >= 1e11:
@@ -117,29 +125,9 @@ def _decimals(value: float) -> int:
 def _width(header: str, column: pd.Series, look: dict[str, Any]) -> int:
     texts = [len(cell) for cell in column if isinstance(cell, str)]
     numbers = [abs(cell) for cell in column if isinstance(cell, int | float) and abs(cell) < 1e11]
-    digits = len(f"{max(numbers, default=0):.0f}") + len(look.get("num_format", ""))
+    digits = len(f"{max(numbers, default=0):.0f}") + min(len(look.get("num_format", "")), 12)
     room = 0 if "bg_color" not in look else 22 if "text_wrap" in look else 10  # to write in by hand
     return min(_WIDEST, max(6, room, digits, len(header) // 3, *texts, *map(len, header.split())) + 3)
-
-
-def _lines(text: str, width: int) -> int:
-    return sum(len(wrap(line, width - 1)) or 1 for line in text.split("\n"))
-
-
-def _set_up_printing(page: Any, study: Study, pages_across: int) -> None:
-    page.set_landscape()
-    page.set_paper(_A4)
-    page.set_margins(left=0.4, right=0.4)
-    page.fit_to_pages(max(1, pages_across), 0)
-    page.repeat_rows(0)
-    page.repeat_columns(0)
-    title = study.name[:80].replace("&", "&&")
-    page.set_header(f"&L {title}&R{_SIMULATED if _is_simulated(study) else ''}")
-    page.set_footer(f"&LSVEM Lab {__version__}&RPage &P of &N")
-
-
-def _is_simulated(study: Study) -> bool:
-    return any(run.simulated for run in study.runs)
 
 
 def _write_record(book: Any, study: Study, doubts: Sequence[str]) -> None:
@@ -150,14 +138,14 @@ def _write_record(book: Any, study: Study, doubts: Sequence[str]) -> None:
     for row, (name, text) in enumerate([*_record(study), *(("Doubt", it) for it in doubts)]):
         page.write_string(row, 0, name, key)
         page.write_string(row, 1, text, value)
-        page.set_row(row, min(400, _LINE_HEIGHT * max(_lines(name, 30), _lines(text, 100)) + 3))
-    _set_up_printing(page, study, 1)
+        page.set_row(row, min(400, max(height_of(name, 30), height_of(text, 100)) + 3))
+    set_up_printing(page, study, 1)
 
 
 def _record(study: Study) -> Iterator[tuple[str, str]]:
     yield "Study", study.name
-    if _is_simulated(study):
-        yield "Data", _SIMULATED
+    if is_simulated(study):
+        yield "Data", SIMULATED
     yield "Written", f"{date.today().isoformat()} by SVEM Lab"
     yield "Version", __version__
     yield "Seed", str(study.seed)
@@ -165,7 +153,7 @@ def _record(study: Study) -> Iterator[tuple[str, str]]:
     for factor in study.factors:
         yield f"Factor: {factor.name}", _settings(factor)
     for mixture in study.mixtures:
-        yield "Mixture", f"{' + '.join(mixture.components)} = {as_text(mixture.total)}"
+        yield "Mixture", f"{' + '.join(mixture.components)} = {as_text(mixture.total)}, by {study.basis(mixture)}"
     for rule in study.constraints:
         yield "Constraint", _constraint(rule)
     for response in study.responses:

@@ -109,10 +109,10 @@ def describe(rule: Constraint) -> str:
     return f"{_subject(rule)} {' and '.join(sides)}"
 
 
-def describe_absence(factor: Factor) -> list[str]:
-    """When the factor is 0, in the words of `describe`."""
-    unless = [f"{factor.name} is 0 unless {_levels_chosen(factor)}"] if factor.only_with else []
-    return [f"{factor.name} may be left out"] * factor.optional + unless
+def describe_absence(factor: Factor) -> dict[str, str]:
+    """When the factor is 0, in the words of `describe`, by the key that says so."""
+    words = {"optional": "may be left out", "only_with": f"is 0 unless {_levels_chosen(factor)}"}
+    return {key: f"{factor.name} {text}" for key, text in words.items() if getattr(factor, key)}
 
 
 def _of_factor(factor: Factor) -> Iterator[Limit]:

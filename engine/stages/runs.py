@@ -1,5 +1,6 @@
 """The runs as tables, and the region that they lie in."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..models.coding import Axis, axes_of
 from ..models.expansion import count_columns
 from ..runtime.cache import fingerprint
 from ..space import Region, far_from_runs
-from ..study import Dataset
+from ..study import Dataset, Factor
 from .stage import Stage
 
 
@@ -33,11 +34,13 @@ class Runs(Stage):
     @cached_property
     def key(self) -> str:
         measures = [(it.name, it.family, it.transform) for it in self.study.measures]
-        return fingerprint("data", self.study.factors, measures, self.study.runs)
+        mixed = [it.components for it in self.study.mixtures]
+        return fingerprint("data", mixed, _unweighed(self.study.factors), measures, self.study.runs)
 
     @cached_property
     def region_key(self) -> str:
-        return fingerprint("region", self.dataset.factors, self.study.mixtures, self.study.all_constraints)
+        totals = [(it.components, it.total) for it in self.study.mixtures]
+        return fingerprint("region", _unweighed(self.dataset.factors), totals, self.study.all_constraints)
 
     def ids(self, runs: pd.DataFrame) -> list[str]:
         """For rows of one of the dataset's tables."""
@@ -45,3 +48,8 @@ class Runs(Stage):
 
     def extrapolates(self, recipes: pd.DataFrame) -> np.ndarray:
         return far_from_runs(self.region, recipes, self.dataset.measured)
+
+
+def _unweighed(factors: Iterable[Factor]) -> list[Factor]:
+    """Molar masses and stocks matter to the sheet alone, so entering one recomputes nothing."""
+    return [factor.model_copy(update={"molar_mass": None, "stock": None}) for factor in factors]

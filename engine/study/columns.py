@@ -1,14 +1,15 @@
 """Changing a column's name or role, and following that change through the rest of the study."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, TypeVar, get_args
 
 from ..errors import InputError
-from .factors import AtMost, Constraint, Factor, Forbidden, Linear, Mixture
-from .responses import Response, outcome
+from . import dependents
+from .factors import AtMost, Constraint, Factor, Forbidden, Linear
+from .responses import Response, censored, outcome
 from .runs import Run
-from .settings import DEFAULT_SELECTIONS, Selection
+from .settings import DEFAULT_SELECTIONS, PlanSettings, Selection
 from .study import Study
 from .value import Cell, Recipe, as_text, fold, listed
 
@@ -16,7 +17,7 @@ Role = Literal["continuous", "discrete", "categorical", "block", "response", "pa
 T = TypeVar("T")
 
 MOST_BLOCK_LEVELS = 8  # a numeric block with more values is a covariate, such as the room's humidity
-_SCORES = ("score", "wmt_score", "uncertainty_measure", "p_joint_mean")
+_SCORES = ("score", "wmt_score", "uncertainty_measure", "p_joint_mean", "p_pass")
 _NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?\s*")
 
 
@@ -32,13 +33,18 @@ def role_of(study: Study, column: str) -> Role:
 
 
 def require_column(study: Study, column: str) -> None:
-    if column not in study.all_columns:
+    if column not in (*study.all_columns, *_computed_names(study)):
         raise InputError(f"The study has no column “{column}”. Its columns are {listed(study.all_columns) or 'none'}.")
+
+
+def _computed_names(study: Study) -> list[str]:
+    """They have a name and a role like any column, though no run holds a value for them."""
+    return [response.name for response in study.responses if response.computed]
 
 
 def column_like(study: Study, name: str) -> str | None:
     """The study's spelling of `name`, if the ID column or another has that name, case and spacing aside."""
-    names = study.headers
+    names = (*study.headers, *_computed_names(study))
     return name if name in names else next((known for known in names if fold(known) == fold(name)), None)
 
 
@@ -58,15 +64,17 @@ def rename(study: Study, old: str, new: str) -> Study:
     former = {was: names[now] for was, now in study.former_names.items()} | {old: new}
     return study.changed(
         former_names={was: now for was, now in former.items() if fold(was) != fold(new)},
-        factors=[factor.changed(name=names[factor.name]) for factor in study.factors],
-        responses=[response.changed(name=names[response.name]) for response in study.responses],
-        mixtures=[mixture.changed(components=[names[n] for n in mixture.components]) for mixture in study.mixtures],
+        factors=[names.factor(factor) for factor in study.factors],
+        responses=[it.changed(name=names[it.name], terms=it.terms and names.keyed(it.terms)) for it in study.responses],
+        mixtures=[
+            it.changed(components=names.each(it.components), fixed=names.keyed(it.fixed)) for it in study.mixtures
+        ],
         constraints=[names.constraint(rule) for rule in study.constraints],
         selections=_renamed_selections(study, old, new),
-        plan=study.plan.changed(hold=names.keyed(study.plan.hold), dropped=list(map(names.keyed, study.plan.dropped))),
+        plan=names.plan(study.plan),
         benchmark=study.benchmark and names.keyed(study.benchmark),
         id_column=names[study.id_column],
-        columns=[names[column] for column in study.columns],
+        columns=names.each(study.columns),
         runs=[names.run(run) for run in study.runs],
         round_factor=study.round_factor and names[study.round_factor],
         findings=[note.changed(column=new) if note.column == old else note for note in study.findings],
@@ -82,6 +90,16 @@ class _Renaming(dict[str, str]):
     def keyed(self, by_name: Mapping[str, T]) -> dict[str, T]:
         return {self[name]: value for name, value in by_name.items()}
 
+    def each(self, names: Iterable[str]) -> list[str]:
+        return [self[name] for name in names]
+
+    def factor(self, factor: Factor) -> Factor:
+        return factor.changed(name=self[factor.name], **{key: self.keyed(it) for key, it in factor.by_level.items()})
+
+    def plan(self, plan: PlanSettings) -> PlanSettings:
+        dropped = list(map(self.keyed, plan.dropped))
+        return plan.changed(hold=self.keyed(plan.hold), shared=self.each(plan.shared), dropped=dropped)
+
     def run(self, run: Run) -> Run:
         return run.changed(**{field: self.keyed(getattr(run, field)) for field in ("values", "planned", "forecasts")})
 
@@ -91,8 +109,8 @@ class _Renaming(dict[str, str]):
         if isinstance(rule, Forbidden):
             return rule.changed(forbid=self.keyed(rule.forbid))
         if isinstance(rule, AtMost):
-            return rule.changed(of=[self[name] for name in rule.of])
-        return rule.changed(ratio=[self[name] for name in rule.ratio])
+            return rule.changed(of=self.each(rule.of))
+        return rule.changed(ratio=self.each(rule.ratio))
 
 
 def _renamed_selections(study: Study, old: str, new: str) -> list[Selection]:
@@ -108,7 +126,7 @@ def _endings(response: Response) -> list[str]:
     endings = ["_pred", "_sd", "_lwr", "_upr"]
     endings += [] if response.binomial else ["_pi_lwr", "_pi_upr"]
     endings += [] if response.goal == "none" else ["_des"]
-    return endings + (["_p_in_spec_mean"] if response.spec else [])
+    return endings + (["_p_in_spec_mean", "_p_pass"] if response.spec else [])
 
 
 def with_live_selections(before: Study, after: Study) -> Study:
@@ -122,7 +140,7 @@ def with_live_selections(before: Study, after: Study) -> Study:
 def _rankable(study: Study) -> set[str]:
     names = {factor.name for factor in study.factors if factor.numeric} | {r.name for r in study.responses}
     names |= {response.name + ending for response in study.responses for ending in _endings(response)}
-    return (names - set(_SCORES)) | {"p_joint_mean" for response in study.responses if response.spec}
+    return (names - set(_SCORES)) | {it for it in ("p_joint_mean", "p_pass") if any(r.spec for r in study.responses)}
 
 
 def set_role(study: Study, column: str, role: Role) -> Study:
@@ -131,18 +149,22 @@ def set_role(study: Study, column: str, role: Role) -> Study:
         raise InputError(f"“{role}” is not a role. The roles are {listed(get_args(Role))}.")
     if role_of(study, column) == role:
         return study
+    if column in _computed_names(study) and role != "carried":
+        raise InputError(f"{column} is computed from the recipe, so it takes no other role. Remove it instead.")
     factor = None if role in ("response", "pass/fail", "carried") else _as_factor(study, column, role)
     response = _as_response(study, column, role) if role in ("response", "pass/fail") else None
     numeric = role == "response" or (factor is not None and factor.numeric)
     _check_cells(study, column, role, numeric)
     searched = None if role == "block" else factor
-    hold = _retyped(study.plan.hold, column, searched)
+    hold, cells = _retyped(study.plan.hold, column, searched), cells_of(study, column)
+    shared = [name for name in study.plan.shared if name != column or searched]
+    dropped = [_retyped(row, column, factor) for row in study.plan.dropped]
     changed = study.changed(
-        factors=_replaced(study.factors, column, factor),
-        responses=_replaced(study.responses, column, response),
-        mixtures=study.mixtures if role == "continuous" else _mixtures_without(study, column),
-        constraints=[rule for rule in study.constraints if column not in rule.names or _applies(rule, searched)],
-        plan=study.plan.changed(hold=hold, dropped=[_retyped(row, column, factor) for row in study.plan.dropped]),
+        factors=[dependents.factor_after(it, column, searched) for it in _replaced(study.factors, column, factor)],
+        responses=dependents.responses_after(_replaced(study.responses, column, response), column, searched, cells),
+        mixtures=dependents.mixtures_after(study.mixtures, column, role == "continuous", cells),
+        constraints=dependents.constraints_after(study.constraints, column, searched),
+        plan=study.plan.changed(hold=hold, shared=shared, dropped=dropped),
         benchmark=_retyped(study.benchmark or {}, column, factor) or None,
         columns=study.all_columns,
         runs=[_with_number(run, column) for run in study.runs] if numeric else study.runs,
@@ -172,7 +194,8 @@ def _check_cells(study: Study, column: str, role: Role, numeric: bool) -> None:
     if role == "pass/fail":
         misfits, wanted = [cell for cell in cells if outcome(cell) is None], "pass/fail results"
     else:
-        misfits, wanted = [cell for cell in cells if numeric and isinstance(_number(cell), str)], "numbers"
+        texts = [cell for cell in cells if numeric and isinstance(_number(cell), str)]
+        misfits, wanted = [cell for cell in texts if role != "response" or not censored(cell)], "numbers"
     if len(misfits) > len(cells) / 2:
         shown = listed(dict.fromkeys(f"“{as_text(cell)}”" for cell in misfits), most=3)
         raise InputError(f"{column} holds {shown}, which are not {wanted}. Correct them, or choose another role.")
@@ -192,6 +215,7 @@ def _as_factor(study: Study, column: str, role: Role) -> Factor:
     if kind == "categorical":
         return Factor.build({**fields, "levels": old["levels"]})
     fields |= {key: old[key] for key in ("low", "high", "step", "scale")}
+    fields |= {key: old[key] for key in ("optional", "only_with", "molar_mass", "stock") if role != "block"}
     numbers = sorted({number for level in old["levels"] or () if isinstance(number := _number(level), float)})
     if kind == "discrete":
         ends = [] if cells else sorted({old["low"], old["high"]} - {None})
@@ -215,25 +239,6 @@ def _as_response(study: Study, column: str, role: Role) -> Response:
     goal = old["goal"] if old.get("goal") in ("max", "min") else "none"
     family = "binomial" if role == "pass/fail" else "gaussian"
     return Response.build({**kept, "name": column, "family": family, "goal": goal})
-
-
-def _mixtures_without(study: Study, column: str) -> list[Mixture]:
-    """A component that had one amount in every run takes that amount out of the total."""
-    amounts = set(cells_of(study, column))
-    fixed = amounts.pop() if len(amounts) == 1 else 0.0
-    mixtures = []
-    for mixture in study.mixtures:
-        rest = [name for name in mixture.components if name != column]
-        share = fixed if column in mixture.components and isinstance(fixed, float) and fixed < mixture.total else 0
-        if len(rest) > 1:
-            mixtures.append(mixture.changed(components=rest, total=float(as_text(mixture.total - share))))
-    return mixtures
-
-
-def _applies(rule: Constraint, factor: Factor | None) -> bool:
-    if factor is None:
-        return False
-    return factor.kind != "continuous" if isinstance(rule, Forbidden) else factor.numeric
 
 
 def _retyped(recipe: Recipe, column: str, factor: Factor | None) -> Recipe:

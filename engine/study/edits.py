@@ -142,6 +142,8 @@ def _merged(study: Study, values: Mapping[str, Cell], cells: Mapping[str, Cell],
         column = name if name in values else column_like(study, name) or name.strip()
         if column in (study.id_column, ""):
             raise InputError(f"“{name}” cannot be set in {place}: a run keeps its ID, and a column needs a name.")
+        if any(it.name == column and it.computed for it in study.responses):
+            raise InputError(f"{column} cannot be set in {place}: it is computed from the recipe.")
         cell = _cleaned(given)
         if cell != values.get(column):
             check_cell(study, column, cell, place)

@@ -38,6 +38,11 @@ class Factor(Value):
         return self.optional or self.only_with is not None
 
     @property
+    def by_level(self) -> dict[str, dict[str, Any]]:
+        """Those of its keys that go by the levels of other factors."""
+        return {key: it for key in ("only_with", "molar_mass", "stock") if isinstance(it := getattr(self, key), dict)}
+
+    @property
     def numeric(self) -> bool:
         return self.kind != "categorical"
 
@@ -98,6 +103,7 @@ class Mixture(Value):
     components: tuple[Name, ...] = Field(min_length=2)
     total: Number = Field(1.0, gt=0)
     basis: Basis | None = None  # what the shares are shares of; None: see `Study.basis`
+    fixed: dict[Name, Positive] = Field(default_factory=dict)  # shares beyond `total` that are no factors
 
 
 def _check_limits(what: str, low: float | None, high: float | None) -> None:
@@ -194,5 +200,5 @@ class SheetSettings(Value):
     """How much of each recipe is made, and with what. See docs/sheets.md."""
 
     batch: Positive | None = None
-    unit: str = "g"
+    unit: Literal["kg", "g", "mg", "µg", "L", "mL", "µL", "mol", "mmol", "µmol", "nmol"] = "g"
     balance: Positive | None = None  # its last digit, in g; None: one that suits the batch

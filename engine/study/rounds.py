@@ -1,6 +1,6 @@
 """Opening, extending and discarding rounds of pending runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import count
 from typing import Any, Literal
@@ -20,7 +20,7 @@ from .value import Cell, Recipe, as_text, free_name, listed
 
 __all__ = [
     "Origin", "add_to_round", "best_by_round", "computed_column", "discard_round", "forecast_checks", "open_round",
-    "preview_round", "replicate_agreement", "round_as_block", "round_confounding", "round_recipes",
+    "preview_round", "replicate_agreement", "round_as_block", "round_confounding", "round_doubts", "round_recipes",
 ]  # fmt: skip
 
 Origin = Literal["design", "plan", "selection", "manual"]
@@ -28,12 +28,16 @@ Origin = Literal["design", "plan", "selection", "manual"]
 BLOCK = "Block"
 EARLIER_BLOCK = "earlier"
 _FORECAST_ENDINGS = {"mean": "_pred", "lower": "_pi_lwr", "upper": "_pi_upr"}
+_ADVICE = ("score", "p_pass", "doubt")  # columns of recipes that a run keeps under the same names
 
 
-def open_round(study: Study, recipes: pd.DataFrame, origin: Origin, model: str = "") -> Study:
+def open_round(
+    study: Study, recipes: pd.DataFrame, origin: Origin, model: str = "", doubts: Sequence[str] = ()
+) -> Study:
     """Turn recipes into the pending runs of a new round, and freeze what was predicted for them."""
     number = newest_round(study) + 1
-    entry = Round.build({"number": number, "opened": date.today().isoformat(), "origin": origin, "model": model})
+    opened = date.today().isoformat()
+    entry = Round.build({"number": number, "opened": opened, "origin": origin, "model": model, "doubts": doubts})
     study = _with_runs(study, _in_run_order(study, recipes, origin), number)
     return study.changed(rounds=[*study.rounds, entry], plan=study.plan.changed(hold={}, dropped=()))
 
@@ -67,7 +71,15 @@ def round_recipes(study: Study, number: int) -> pd.DataFrame:
             values = [getattr(run.forecasts.get(response.name), field, None) for run in runs]
             if any(value is not None for value in values):
                 table[free_name(response.name + ending, table)] = values
+    for field in _ADVICE:
+        if any(getattr(run, field) not in (None, "") for run in runs):
+            table[free_name(field, [*table, *study.headers])] = [getattr(run, field) for run in runs]
     return pd.DataFrame(table)
+
+
+def round_doubts(study: Study, number: int) -> tuple[str, ...]:
+    """The doubts that stood when the round was accepted."""
+    return next((entry.doubts for entry in study.rounds if entry.number == number), ())
 
 
 def discard_round(study: Study, number: int) -> Study:
@@ -134,7 +146,9 @@ def _with_design_blocks(study: Study, recipes: pd.DataFrame) -> tuple[Study, pd.
 def _run(study: Study, run_id: str, row: Mapping[str, Any], number: int) -> Run:
     planned = _settings(study, {**row, **round_level(study, number)}, run_id)
     purpose, forecasts = as_text(computed_column(study, row, "reason")), _forecasts(study, row)
-    return Run(id=run_id, round=number, values={**planned}, planned=planned, purpose=purpose, forecasts=forecasts)
+    advice = {field: value for field in _ADVICE if (value := computed_column(study, row, field)) is not None}
+    fields = {"id": run_id, "round": number, "values": {**planned}, "planned": planned, "purpose": purpose}
+    return Run.build({**fields, "forecasts": forecasts, **advice})
 
 
 def _settings(study: Study, row: Mapping[str, Any], run_id: str) -> Recipe:

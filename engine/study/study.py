@@ -117,7 +117,8 @@ class Study(Value):
         refuse_repeats((str(entry.number) for entry in self.rounds), "The round")
         if self.id_column in self.all_columns:
             raise ValueError(f"“{self.id_column}” names both the run IDs and another column. Rename one.")
-        refuse_repeats((name for mixture in self.mixtures for name in mixture.components), "The mixture component")
+        mixed = [name for mixture in self.mixtures for name in (*mixture.components, *mixture.fixed)]
+        refuse_repeats(mixed, "The mixture component")
         return self
 
     @model_validator(mode="after")
@@ -154,8 +155,8 @@ class Study(Value):
     @model_validator(mode="after")
     def _levels_of_others_fit(self) -> Self:
         for factor in self.factors:
-            for key in ("only_with", "molar_mass", "stock"):
-                for name in given if isinstance(given := getattr(factor, key), dict) else ():
+            for key, given in factor.by_level.items():
+                for name in given:
                     other = self._searched(name, f"The {key} of {factor.name}")
                     if other.kind == "continuous" or other is factor or other.may_be_absent:
                         raise ValueError(

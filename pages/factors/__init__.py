@@ -1,26 +1,36 @@
 """Factors: roles, ranges, mixtures and constraints; the region they leave; and a first round inside it."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
+from engine.errors import InputError
 from engine.report.words import counted
 from engine.study import Study, as_text, listed
+from engine.workflow import Workflow
+from pages.factors import setup
 from pages.factors.design import design_tab
 from pages.factors.limits import limits_tab
-from pages.factors.ranges import ranges_tab
+from pages.factors.ranges import Reach, ranges_tab
 from pages.factors.roles import roles_tab
 from ui import shell
 from ui.editors import tabs
 from ui.jobs import computed
 from ui.session import session
-from ui.text import conclusion
+from ui.text import conclusion, say
+
+_SETUP = "set-up"
 
 
 def page() -> None:
     study = session().study
     conclusion(_summary(study))
+    if not study.runs:
+        _from_nothing(study)
+        return
     with st.container():
-        varied = not all(factor.block for factor in study.factors)
-        reach = computed("Checking the limits", lambda flow: flow.runs.region.reach()) if varied else None
+        reach = computed("Checking the limits", lambda flow: flow.runs.region.reach()) if _varied(study) else None
     tabs(
         "factors",
         {
@@ -32,15 +42,57 @@ def page() -> None:
     )
     if any(map(study.has_result, study.runs)):
         shell.onward("Fit", "these are right, fit the model")
-    elif study.runs:
+    else:
         shell.onward("Rounds", "enter the results")
 
 
+def _from_nothing(study: Study) -> None:
+    """A list that is half typed seldom leaves a recipe, so that is said under it, and without alarm."""
+    with st.container():
+        reach, problem = (computed("Checking the limits", _reach) if _varied(study) else None) or (None, "")
+    steps: dict[str, Callable[[], None]] = {
+        "Ingredients": lambda: setup.ingredients_tab(reach),
+        "Process settings": setup.settings_tab,
+        "What you measure": setup.measures_tab,
+        "More limits": lambda: limits_tab(reach is not None),
+        "First round": lambda: _first_round(reach is not None),
+    }
+    titles = list(steps)
+    following = dict(zip(titles, [*titles[1:], None], strict=True))
+
+    def step(title: str) -> None:
+        steps[title]()
+        with st.container():
+            if problem:
+                say("info" if title == titles[0] else "error", problem)
+        if after := following[title]:
+            st.button(f"Next: {after.lower()}", type="primary", on_click=session().views.update, args=({f"tabs:{_SETUP}": after},))
+
+    tabs(_SETUP, {title: partial(step, title) for title in titles})
+
+
+def _reach(flow: Workflow) -> tuple[Reach, str]:
+    try:
+        return flow.runs.region.reach(), ""
+    except InputError as error:
+        return None, str(error)
+
+
+def _first_round(has_region: bool) -> None:
+    for subject in (setup.INGREDIENTS, setup.SETTINGS, setup.MEASURES):
+        if draft := session().drafts.get(subject):
+            say("warning", f"Your latest entries in {subject} are not in use yet. {draft.error}")
+    design_tab(has_region)
+
+
+def _varied(study: Study) -> list[str]:
+    return [factor.name for factor in study.factors if not factor.block]
+
+
 def _summary(study: Study) -> str:
-    varied = [factor.name for factor in study.factors if not factor.block]
-    if not varied:
-        return "Name the factors that you can vary and the results that you will measure, then design the runs."
-    measured = listed(response.name for response in study.responses) or "nothing yet"
+    if not (varied := _varied(study)):
+        return "List your ingredients, then the process settings, then what you will measure. You get a first round."
+    measured = listed(response.name for response in study.measures) or "nothing yet"
     parts = [f"You vary {counted(len(varied), 'factor')} and measure {measured}."]
     parts += [f"In the mixture, {listed(it.components)} add up to {as_text(it.total)}." for it in study.mixtures]
     if blocks := [factor.name for factor in study.factors if factor.block]:

@@ -4,17 +4,23 @@ import pandas as pd
 import streamlit as st
 
 from engine.intake.first_study import with_suggested_steps
+from engine.report.coverage import along_each_factor, in_two_factors, varied_factors
 from engine.report.words import counted, settings_table
 from engine.space import suggest_runs
-from engine.study import free_name, listed
+from engine.study import Study, free_name, listed
 from engine.study.rounds import preview_round
 from ui import glossary
-from ui.editors import Editor, button
+from ui.editors import Editor, button, view
 from ui.jobs import computed, workflow
 from ui.pickers import benchmark_editor
 from ui.proposals import take_or_accept
 from ui.session import session
-from ui.text import folded, note, say, table
+from ui.text import folded, note, plot, say, table
+
+_AFTERWARDS = (
+    "What comes next: accept the round, print the sheet and make the runs. When the results are in, type them on the "
+    "Rounds page or upload the filled sheet there. You then see what drives them, and which recipes to make next."
+)
 
 
 def design_tab(has_region: bool) -> None:
@@ -22,27 +28,57 @@ def design_tab(has_region: bool) -> None:
     if not has_region:
         note("Runs can be designed once there is a factor, and the limits leave room for a recipe.")
         return
-    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().runs.region)
+    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().runs.region, study.design.replicates)
     with st.container(horizontal=True):
         editor.whole("runs", "Runs in all", 1, 500, placeholder=f"{suggested} (suggested)", value=None, width=220)
         editor.whole("replicates", "Of which repeats", 0, 250, help=glossary.REPLICATES, width=180)
         if not any(factor.block and factor.kind != "continuous" for factor in study.factors):
             editor.whole("blocks", "Blocks (days or batches)", 1, 50, help=glossary.BLOCK, width=200)
     editor.complaint()
+    if (recipes := computed("Designing the runs", lambda flow: flow.designs.round())) is not None:
+        _proposal(study, recipes)
     with folded("Include a benchmark recipe" + " (included)" * bool(study.benchmark), "benchmark"):
         benchmark_editor()
-    if (recipes := computed("Designing the runs", lambda flow: flow.designs.round())) is None:
-        return
-    gaps = "fill the gaps between your runs" if study.runs else "cover the region evenly"
-    note(f"These {counted(len(recipes), 'run')} {gaps}. Make them in the order shown, which is random.")
-    if not study.responses:
-        say("info", "Add the results that you will measure under Roles, so that the sheet has a column for each.")
+    if recipes is not None and not study.runs:
+        say("info", _AFTERWARDS)
+
+
+def _proposal(study: Study, recipes: pd.DataFrame) -> None:
+    if not study.measures:
+        place = "Roles" if study.runs else "What you measure"
+        say("info", f"Add the results that you will measure under “{place}”, so that the sheet has a column for each.")
     if stepless := [it.name for it in workflow().runs.region.searched if it.kind == "continuous" and not it.step]:
         with st.container(horizontal=True, vertical_alignment="center"):
             button("Round the amounts", "Took the suggested steps", with_suggested_steps, help=glossary.STEP)
             note(f"No step is set for {listed(stepless)}, so amounts have more digits than can be weighed.")
     take_or_accept(recipes, "design")
     ordered, shown = preview_round(study, recipes, "design"), settings_table(study, recipes)
+    gaps = "fill the gaps between your runs" if study.runs else "cover the region evenly"
+    note(f"These {counted(len(recipes), 'run')} {gaps}. Make them in the order shown, which is random.")
+    _coverage(recipes, list(ordered[study.id_column]))
     reason = free_name("reason", [factor.name for factor in study.factors])
     others = ordered.drop(columns=[study.id_column, *(factor.name for factor in study.factors)])
     table(pd.concat([ordered[[study.id_column]], shown, others.rename(columns={reason: "Why"})], axis=1))
+
+
+def _coverage(recipes: pd.DataFrame, ids: list[str]) -> None:
+    region, made = workflow().runs.region, workflow().runs.dataset.measured
+    if not (varied := varied_factors(region)):
+        return
+    numeric = {it.name: it for it in varied if it.numeric}
+    left, right = st.columns(2, gap="large") if len(numeric) > 1 else (st.container(), None)
+    with left:
+        plot(along_each_factor(region, recipes, ids), "spread", "The runs along the range of each factor")
+    if right is None:
+        return
+    with right:
+        picture, names = st.container(), list(numeric)
+        with st.container(horizontal=True):
+            x, y = (
+                numeric[view(st.selectbox, label, f"coverage {label}", usual, options=names)]
+                for label, usual in zip(("Across", "Up"), names, strict=False)
+            )
+        with picture:
+            drawn = computed("Drawing the runs", lambda _: in_two_factors(region, recipes, ids, made, x, y), x, y)
+            if drawn:
+                plot(drawn, "coverage", "The runs in two factors, over all that can be made")

@@ -7,17 +7,19 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.report.maps import region_view
-from engine.space.limits import describe
-from engine.study import Constraint, Forbidden, Linear, Mixture, Ratio, Study, as_text, listed, sorted_levels
+from engine.space.limits import describe, describe_absence
+from engine.study import AtMost, Constraint, Factor, Forbidden, Linear, Mixture, Ratio, Study, as_text, listed, sorted_levels
 from engine.study.columns import cells_of
+from engine.study.edits import update_factor
 from ui import glossary
 from ui.editors import Editor, Fields, Typed, button, view
 from ui.jobs import computed
 from ui.pickers import three_components
 from ui.session import session
 from ui.text import folded, literal, note, plot
+from ui.weighing import basis_choice
 
-Builder = Callable[[], Constraint]
+Builder = Callable[[Study], Study]
 
 
 def limits_tab(has_region: bool) -> None:
@@ -43,12 +45,15 @@ def _mixtures(study: Study) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             editor.several("components", "Components", free, wrap=True)
             editor.number("total", "Total", width=80)
+            basis_choice(study, position)
             button(
                 "Remove",
                 f"Removed the mixture of {listed(mixture.components, 60)}",
                 partial(_without, "mixtures", mixture),
             )
         editor.complaint()
+        if mixture.fixed:
+            note(f"Besides, every recipe has {listed(f'{as_text(share)} of {it}' for it, share in mixture.fixed.items())}.")
     if len(free) < 2:
         if not study.mixtures:
             note("A mixture needs at least two continuous factors.")
@@ -80,19 +85,36 @@ def _without(part: str, item: Mixture | Constraint, study: Study) -> Study:
 
 def _constraints(study: Study) -> None:
     st.subheader("Constraints", anchor=False)
-    for words, rule in {describe(rule): rule for rule in study.constraints}.items():
+    rules: dict[str, Builder] = {describe(it): partial(_without, "constraints", it) for it in study.constraints}
+    for factor in study.factors:
+        for key, words in describe_absence(factor).items():
+            rules[words] = partial(_unset, factor.name, key)
+    for words, remove in rules.items():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(literal(f"Rule: {words}."), width="stretch")
-            button("Remove", f"Removed the rule that {words}", partial(_without, "constraints", rule))
+            button("Remove", f"Removed the rule that {words}", remove)
+    for rule in study.all_constraints[len(study.constraints) :]:
+        st.markdown(literal(f"Rule: {describe(rule)}. That is its spec, on the Goals page."))
     with folded("Add a constraint"):
-        forms = {"Ratio of two factors": _ratio, "Sum of factors": _sum, "Forbidden combination": _forbidden}
+        forms = {
+            "Ratio of two factors": _ratio,
+            "Sum of factors": _sum,
+            "Forbidden combination": _forbidden,
+            "May be left out": _optional,
+            "At most so many ingredients": _at_most,
+            "Dose only with an additive": _only_with,
+        }
         kind = view(st.radio, "Kind", "constraint kind", next(iter(forms)), options=list(forms), horizontal=True)
         if build := forms[kind](study):
-            button(
-                "Add the constraint",
-                f"Added a constraint ({kind.lower()})",
-                lambda study: study.changed(constraints=[*study.constraints, build()]),
-            )
+            button("Add the constraint", f"Added a constraint ({kind.lower()})", build)
+
+
+def _unset(name: str, key: str, study: Study) -> Study:
+    return update_factor(study, name, **{key: Factor.model_fields[key].default})
+
+
+def _adding(rule: Callable[[], Constraint]) -> Builder:
+    return lambda study: study.changed(constraints=[*study.constraints, rule()])
 
 
 def _numeric(study: Study) -> list[str]:
@@ -117,7 +139,7 @@ def _ratio(study: Study) -> Builder | None:
         first = view(st.selectbox, "The ratio of", "ratio first", names[0], options=names)
         second = view(st.selectbox, "to", "ratio second", names[1], options=names)
     ends = _ends("ratio")
-    return lambda: Ratio.build({"ratio": (first, second), **ends()})
+    return _adding(lambda: Ratio.build({"ratio": (first, second), **ends()}))
 
 
 def _sum(study: Study) -> Builder | None:
@@ -127,7 +149,7 @@ def _sum(study: Study) -> Builder | None:
     with st.container(horizontal=True):
         weights = {name: view(st.text_input, f"{literal(name)} times", f"sum weight {name}", "1") for name in names}
     ends = _ends("sum")
-    return lambda: Linear.build({"terms": {name: Typed(text).number() for name, text in weights.items()}, **ends()})
+    return _adding(lambda: Linear.build({"terms": {name: Typed(text).number() for name, text in weights.items()}, **ends()}))
 
 
 def _forbidden(study: Study) -> Builder | None:
@@ -142,4 +164,46 @@ def _forbidden(study: Study) -> Builder | None:
         options = sorted_levels(levels)
         if chosen := view(st.multiselect, literal(factor.name), f"forbid {factor.name}", [], options=options):
             picked[factor.name] = [levels[text] for text in chosen]
-    return (lambda: Forbidden.build({"forbid": picked})) if picked else None
+    return _adding(lambda: Forbidden.build({"forbid": picked})) if picked else None
+
+
+def _amounts(study: Study) -> list[str]:
+    return [name for name in _numeric(study) if study.factor(name).scale == "linear"]
+
+
+def _made_optional(study: Study, names: list[str]) -> Study:
+    for name in names:
+        study = update_factor(study, name, optional=True)
+    return study
+
+
+def _optional(study: Study) -> Builder | None:
+    offered = [name for name in _amounts(study) if not study.factor(name).optional]
+    names = view(st.multiselect, "Ingredients that may be left out", "optional names", [], options=offered)
+    note("Each is then either absent or within its range: never a trace too small to matter.")
+    return partial(_made_optional, names=names) if names else None
+
+
+def _at_most(study: Study) -> Builder | None:
+    with st.container(horizontal=True):
+        most = view(st.number_input, "At most", "at most", 1, min_value=1, width=130)
+        names = view(st.multiselect, "of these in one recipe", "at most of", [], options=_amounts(study))
+    if len(names) <= most:
+        note(f"Pick more than {most}. Each of them may then be left out.")
+        return None
+    add = _adding(lambda: AtMost.build({"at_most": most, "of": names}))
+    return lambda study: add(_made_optional(study, [it for it in names if not study.factor(it).may_be_absent]))
+
+
+def _only_with(study: Study) -> Builder | None:
+    deciders = [it for it in study.factors if not it.numeric and not it.block]
+    if not deciders or not (doses := _amounts(study)):
+        note("This needs an amount, and a factor that names the additive, with a level such as “None”.")
+        return None
+    with st.container(horizontal=True):
+        dose = view(st.selectbox, "The amount", "only dose", doses[0], options=doses)
+        name = view(st.selectbox, "is 0 unless", "only factor", deciders[0].name, options=[it.name for it in deciders])
+    options = sorted_levels(map(as_text, study.factor(name).levels or cells_of(study, name)))
+    if not (levels := view(st.multiselect, "is one of", f"only levels {name}", [], options=options)):
+        return None
+    return lambda study: update_factor(study, dose, only_with={**(study.factor(dose).only_with or {}), name: levels})

@@ -57,13 +57,15 @@ def _factor(study: Study, factor: Factor, reach: Reach) -> None:
 
 
 def _range(editor: Editor, study: Study, factor: Factor, values: list[float], reach: Reach) -> None:
-    editor.number("low", "Low", placeholder=setting(min(values, default=None)), width=90)
+    values = [value for value in values if value or not factor.may_be_absent]
+    lowest = "Low, if present" if factor.may_be_absent else "Low"
+    editor.number("low", lowest, placeholder=setting(min(values, default=None)), width=90 + 20 * factor.may_be_absent)
     editor.number("high", "High", placeholder=setting(max(values, default=None)), width=90)
     editor.number("step", "Step", placeholder="none", help=glossary.STEP, width=90)
     mixed = any(factor.name in mixture.components for mixture in study.mixtures)
-    if not mixed:
+    if not mixed and not factor.may_be_absent:
         editor.flag("scale", "Log scale", "linear", "log", help="For a factor that spans several powers of ten.")
-    if reach and (mixed or any(factor.name in rule.names for rule in study.constraints)):
+    if reach and (mixed or any(factor.name in rule.names for rule in study.all_constraints)):
         low, high = reach[factor.name]
         st.caption(f"Can really reach {low:.6g} to {high:.6g}", width="content")
 

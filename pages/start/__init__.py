@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.study import NEW_STUDY_MODEL, Study
+from engine.study.setup import empty_study
 from pages.start.saved import saved_studies
 from pages.start.upload import own_runs
 from sample_data import SAMPLES, Sample
@@ -21,7 +21,7 @@ def page() -> None:
         own_runs()
     with scratch:
         st.subheader("I have no runs yet", anchor=False)
-        st.write("List what you can vary and what you will measure, and get a first round to make.")
+        st.write("List your ingredients and settings and what you will measure, and get a first round to make.")
         st.button("Plan from scratch", on_click=_begin)
     st.subheader("Or try a simulated sample", anchor=False)
     for column, sample in zip(st.columns(len(SAMPLES), border=True), SAMPLES.values(), strict=True):
@@ -35,7 +35,7 @@ def page() -> None:
 
 
 def _begin() -> None:
-    session().begin(Study(model=NEW_STUDY_MODEL), "Began an empty study", "Factors")
+    session().begin(empty_study(), "Began an empty study", "Factors")
 
 
 def _load(sample: Sample) -> None:

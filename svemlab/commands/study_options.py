@@ -9,9 +9,10 @@ import pandas as pd
 from engine.errors import InputError
 from engine.exports.writing import write_files
 from engine.intake.loading import study_from
-from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook
+from engine.sheets import CsvStyle, bench_sheet, to_csv, to_workbook, weighing_notes
 from engine.study import Study
 from engine.study.rounds import Origin, preview_round
+from svemlab.commands.console import warn
 from svemlab.commands.reading import read_options, report_findings
 
 
@@ -50,3 +51,7 @@ def write_sheet(
     sheet = bench_sheet(study, preview_round(study, recipes, origin), batch=options.batch, doubts=doubts)
     content = to_workbook(study, sheet) if path.suffix.lower() == ".xlsx" else to_csv(sheet, csv_style(options))
     write(options, path.parent, {path.name: content})
+    for note in weighing_notes(study, recipes, options.batch):
+        warn(note)
+    if options.batch is not None and not study.mixtures:
+        warn("--batch adds nothing: amounts are worked out for the components of a mixture, and the study has none.")

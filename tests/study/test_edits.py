@@ -167,7 +167,7 @@ REFUSED = {
     "response named as the ID": (edits.add_response, (Response(name="Batch"),), "“Batch” already"),
     "update a response as a factor": (edits.update_factor, ("Stable",), "not among the factors"),
     "reversed range": (lambda study: edits.update_factor(study, "Oil", low=50), (), "low .50. above"),
-    "text for a number": (edits.set_cells, ({"B2": {"Oil": "2O"}},), r"Oil in row 2 \(run B2\) is “2O”"),
+    "text for a number": (edits.set_cells, ({"B2": {"Oil": "2O"}},), r"Oil in run B2 is “2O”"),
     "no logarithm": (edits.set_cells, ({"B1": {"Viscosity": 0}},), "no logarithm"),
     "not an outcome": (edits.set_cells, ({"B1": {"Stable": "maybe"}},), "not a pass/fail"),
     "infinite note": (edits.set_cells, ({"B1": {"Notes": float("inf")}},), "finite"),

@@ -24,11 +24,15 @@ _SHELLS = 3  # of equal volume around the centre; runs are shared among them, so
 _LEVEL_GAP = 0.5  # a change of level counts for this much, so that other settings differ between levels too
 
 
-def suggest_runs(region: Region) -> int:
-    """Three runs for each main effect and three more, made even; a small finite region once, a tiny one twice."""
+def suggest_runs(region: Region, replicates: int = 0) -> int:
+    """Three runs for each main effect and three more, made even; a small finite region once, a tiny one twice.
+
+    Replicates count among them, as long as they leave three more recipes than there are main effects.
+    """
     count = min(max(2 * ((3 * region.dimensions() + 4) // 2), 8), 500)
     found = len(region.sample(count, 0))
-    return found if found >= 6 else min(2 * found, count)
+    usual = found if found >= 6 else min(2 * found, count)
+    return max(usual, min(min(found, region.dimensions() + 3) + replicates, 500))
 
 
 def design(
@@ -41,7 +45,7 @@ def design(
 ) -> pd.DataFrame:
     """The runs in the order to make them: the factors, perhaps a block, and last the reason for each."""
     rng = np.random.default_rng(seed)
-    total = settings.runs or suggest_runs(region)
+    total = settings.runs or suggest_runs(region, settings.replicates)
     pool = region.sample(_POOL, rng)
     pool = pool.iloc[rng.permutation(len(pool))]
     given = benchmark_row(region, benchmark) if benchmark else pool[:0]

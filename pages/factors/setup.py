@@ -1,0 +1,160 @@
+"""Setting a study up from nothing: three tables to type into, each of which grows as it is filled."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from engine.errors import InputError
+from engine.study import Study, as_text, setup
+from engine.study.setup import Row
+from engine.tables import parse_cell
+from pages.factors.ranges import Reach
+from ui import glossary
+from ui.editors import Editor, Fields
+from ui.session import session
+from ui.text import note, say
+from ui.weighing import BASES
+
+INGREDIENTS, SETTINGS, MEASURES = "the ingredients", "the process settings", "what is measured"
+
+_FAMILIES = {"gaussian": "A number", "binomial": "Pass or fail"}
+_GOALS = {"max": "High (or passing)", "min": "Low", "none": "Decide later"}
+_HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
+_FEWEST_ROWS = 3
+
+
+class _Table:
+    """An editor whose fields are the cells, as "key row", and whatever else is valid only together with them."""
+
+    def __init__(
+        self, subject: str, rows: list[Row], blank: Row, apply: Callable[..., Study], **others: Any
+    ) -> None:
+        draft = session().drafts.get(subject)
+        typed = [int(field.split()[1]) for field in (draft.fields if draft else ()) if field not in others]
+        self.numbers = range(1, max(len(rows) + 1, max(typed, default=0) + 1, _FEWEST_ROWS) + 1)
+        padded = dict(zip(self.numbers, [*rows, *[blank] * len(self.numbers)], strict=False))
+        cells = {f"{key} {number}": value for number, row in padded.items() for key, value in row.items()}
+
+        def applied(study: Study, fields: Fields) -> Study:
+            now = cells | others | fields
+            entered = [{key: now[f"{key} {number}"] for key in blank} for number in self.numbers]
+            return apply(study, entered, **{key: now[key] for key in others})
+
+        self.editor = Editor(subject, cells | others, applied)
+
+    def complaint(self) -> None:
+        if draft := session().drafts.get(self.editor.subject):
+            say("info", draft.error)
+
+
+def _line(widths: Mapping[str, int]) -> list[Any]:
+    line = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False)
+    return [line.container(width=width) for width in widths.values()]
+
+
+def _heading(widths: Mapping[str, int], helps: Mapping[str, str]) -> None:
+    for cell, title in zip(_line(widths), widths, strict=True):
+        cell.caption(title, help=helps.get(title))
+
+
+def ingredients_tab(reach: Reach) -> None:
+    study = session().study
+    first, factors = study.mixtures[0] if study.mixtures else None, setup.ingredients(study)
+    table = _Table(
+        INGREDIENTS,
+        setup.ingredient_rows(study),
+        setup.BLANK_INGREDIENT,
+        setup.with_ingredients,
+        total=first.total if first else setup.USUAL_TOTAL,
+        basis=study.basis(first) if first else "mass",
+    )
+    editor = table.editor
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        editor.number("total", "They add up to", width=130)
+        editor.choice("basis", "Shares by", BASES, width=190)
+        note("If nothing has to add up, leave this table empty.")
+    widths = {"Ingredient": 240, "Lowest": 100, "Highest": 100, "Step": 100, "May be left out": 140, " ": 230}
+    helps = {"Lowest": "For a fixed share, give it as both lowest and highest.", "Step": glossary.STEP}
+    with st.container(gap="xsmall"):
+        _heading(widths, helps | {"May be left out": "It is then either absent, or within its range."})
+        for row in table.numbers:
+            factor = factors[row - 1] if row <= len(factors) else None
+            usual = {"low": 0, "high": first and first.total, "step": factor and factor.step} if factor else {}
+            name, *numbers, optional, remark = _line(widths)
+            with name:
+                editor.text(f"name {row}", f"Ingredient {row}", **_HIDDEN)
+            for cell, key, title in zip(numbers, ("low", "high", "step"), list(widths)[1:], strict=False):
+                with cell:
+                    hint = as_text(usual.get(key))
+                    editor.number(f"{key} {row}", f"{title} of ingredient {row}", placeholder=hint, **_HIDDEN)
+            with optional:
+                editor.flag(f"optional {row}", f"Ingredient {row} may be left out", **_HIDDEN)
+            if factor and reach:
+                low, high = reach[factor.name]
+                if (low, high) != (0 if factor.may_be_absent else factor.low, factor.high):
+                    remark.caption(f"Can really reach {low:.6g} to {high:.6g}")
+    table.complaint()
+
+
+def settings_tab() -> None:
+    study = session().study
+    factors = setup.settings(study)
+    rows = [row | {"levels": "; ".join(map(as_text, row["levels"] or ()))} for row in setup.setting_rows(study)]
+    table = _Table(SETTINGS, rows, setup.BLANK_SETTING | {"levels": ""}, _with_settings)
+    note("Anything else that you can vary: a temperature, a speed, or which grade of an ingredient to use.")
+    listed = "Or only these, with ; between"
+    widths = {"Setting": 220, "Unit": 90, "Lowest": 90, "Highest": 90, "Step": 90, "Log scale": 100, listed: 300}
+    with st.container(gap="xsmall"):
+        _heading(widths, {"Step": glossary.STEP, "Log scale": "For a setting that spans several powers of ten."})
+        for row in table.numbers:
+            usual = {"step": factors[row - 1].step} if row <= len(factors) else {}
+            name, unit, *numbers, log, levels = _line(widths)
+            with name:
+                table.editor.text(f"name {row}", f"Setting {row}", **_HIDDEN)
+            with unit:
+                table.editor.text(f"unit {row}", f"Unit of setting {row}", **_HIDDEN)
+            for cell, key, title in zip(numbers, ("low", "high", "step"), list(widths)[2:], strict=False):
+                with cell:
+                    hint = as_text(usual.get(key))
+                    table.editor.number(f"{key} {row}", f"{title} of setting {row}", placeholder=hint, **_HIDDEN)
+            with log:
+                table.editor.flag(f"scale {row}", f"Log scale for setting {row}", "linear", "log", **_HIDDEN)
+            with levels:
+                hint = "4; 8; 12   or   Guar; Xanthan" * (row == 1)
+                table.editor.text(f"levels {row}", f"Levels of setting {row}", placeholder=hint, **_HIDDEN)
+    table.complaint()
+
+
+def _with_settings(study: Study, rows: list[Row]) -> Study:
+    return setup.with_settings(study, [row | {"levels": _levels(row["levels"])} for row in rows])
+
+
+def _levels(text: str) -> list[float] | list[str] | None:
+    """Numbers if all are numbers."""
+    names = [it.strip() for it in text.split(";" if ";" in text else ", ") if it.strip()]
+    if len(names) == 1 and "," in names[0]:
+        raise InputError(f"“{names[0]}” can be read as one value or as several. Put ; between them.")
+    numbers = [number for it in names if isinstance(number := parse_cell(it), float)]
+    return (numbers if len(numbers) == len(names) else names) or None
+
+
+def measures_tab() -> None:
+    study = session().study
+    table = _Table(MEASURES, setup.measure_rows(study), setup.BLANK_MEASURE, setup.with_measures)
+    note("Each gets a column on the sheet. Targets and specs can wait until the results are in.")
+    widths = {"Result": 260, "Unit": 110, "Recorded as": 170, "Wanted": 200}
+    with st.container(gap="xsmall"):
+        _heading(widths, {})
+        for row in table.numbers:
+            aims = {"target": "On its target"} if table.editor.values[f"goal {row}"] == "target" else {}
+            name, unit, family, goal = _line(widths)
+            with name:
+                table.editor.text(f"name {row}", f"Result {row}", **_HIDDEN)
+            with unit:
+                table.editor.text(f"unit {row}", f"Unit of result {row}", **_HIDDEN)
+            with family:
+                table.editor.choice(f"family {row}", f"Result {row} is recorded as", _FAMILIES, **_HIDDEN)
+            with goal:
+                table.editor.choice(f"goal {row}", f"Result {row} is wanted", _GOALS | aims, **_HIDDEN)
+    table.complaint()
