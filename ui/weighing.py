@@ -39,7 +39,9 @@ def weighing_editor() -> None:
 
 def basis_choice(study: Study, position: int, label: str = "Shares by") -> None:
     def apply(study: Study, fields: Fields) -> Study:
-        return study.changed(mixtures=[it.changed(**fields) if i == position else it for i, it in enumerate(study.mixtures)])
+        return study.changed(
+            mixtures=[it.changed(**fields) if i == position else it for i, it in enumerate(study.mixtures)]
+        )
 
     editor = Editor(f"the basis of mixture {position + 1}", {"basis": study.basis(study.mixtures[position])}, apply)
     editor.choice("basis", label, BASES, width=170)
@@ -48,9 +50,13 @@ def basis_choice(study: Study, position: int, label: str = "Shares by") -> None:
 def _mixture(study: Study, mixture: Mixture, position: int) -> None:
     factors, basis = [study.factor(name) for name in mixture.components], study.basis(mixture)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        basis_choice(study, position, f"Shares of {listed(mixture.components, 2)} by" if study.mixtures[1:] else "Shares by")
+        basis_choice(
+            study, position, f"Shares of {listed(mixture.components, 2)} by" if study.mixtures[1:] else "Shares by"
+        )
         given = any(factor.stock for factor in factors)
-        stocks = basis != "volume" and (given or view(st.checkbox, "Some are pipetted from stocks", f"stocks {position}", False))
+        stocks = basis != "volume" and (
+            given or view(st.checkbox, "Some are pipetted from stocks", f"stocks {position}", False)
+        )
     keys = ["molar_mass"] * (basis == "moles") + ["stock"] * bool(stocks)
     if not keys:
         return
@@ -58,7 +64,11 @@ def _mixture(study: Study, mixture: Mixture, position: int) -> None:
     choices = [it for it in dataset if not it.numeric and not it.block]
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, gap="xsmall", wrap=False):
-            for title, width in [("Ingredient", 150), *((_TITLES[key], 130) for key in keys), *[("Which one", 200)] * bool(choices)]:
+            for title, width in [
+                ("Ingredient", 150),
+                *((_TITLES[key], 130) for key in keys),
+                *[("Which one", 200)] * bool(choices),
+            ]:
                 st.caption(title, width=width)
         for factor in factors:
             _ingredient(factor, keys, choices, {it.name: it for it in dataset})
@@ -71,7 +81,9 @@ def _ingredient(factor: Factor, keys: list[str], choices: list[Factor], known: d
     views, place = session().views, f"weighed by {factor.name}"
     by = stored or (views.get(place) if views.get(place) in known else None)
     levels: list[str | None] = [*map(as_text, known[by].levels or ())] if by else [None]
-    values = {f"{key} {level or ''}".strip(): _value(getattr(factor, key), level) for key in _TITLES for level in levels}
+    values = {
+        f"{key} {level or ''}".strip(): _value(getattr(factor, key), level) for key in _TITLES for level in levels
+    }
 
     def apply(study: Study, fields: Fields) -> Study:
         if "by" in fields:
@@ -80,7 +92,9 @@ def _ingredient(factor: Factor, keys: list[str], choices: list[Factor], known: d
         if any(value is not None and value <= 0 for value in fields.values()):
             raise InputError(f"A molar mass or stock of {factor.name} must be above 0. Correct it, or leave it empty.")
         now = values | fields
-        return update_factor(study, factor.name, **{key: _given(now, key, by, levels, getattr(factor, key)) for key in _TITLES})
+        return update_factor(
+            study, factor.name, **{key: _given(now, key, by, levels, getattr(factor, key)) for key in _TITLES}
+        )
 
     editor = Editor(f"the weighing of {factor.name}", values | {"by": by}, apply)
     line = partial(st.container, horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False)
@@ -92,7 +106,9 @@ def _ingredient(factor: Factor, keys: list[str], choices: list[Factor], known: d
                 field, label = f"{key} {level or ''}".strip(), f"{_TITLES[key]} of {what}"
                 editor.number(field, label, label_visibility="collapsed", width=130)
             if level == levels[0] and (choices or by):
-                names = {None: _SAME} | {name: f"Set by {name}" for name in [*(it.name for it in choices), *filter(None, [by])]}
+                names = {None: _SAME} | {
+                    name: f"Set by {name}" for name in [*(it.name for it in choices), *filter(None, [by])]
+                }
                 editor.choice("by", f"Which {factor.name}", names, label_visibility="collapsed", width=200)
     editor.complaint()
 
@@ -108,6 +124,8 @@ def _given(cells: Fields, key: str, by: str | None, levels: list[str | None], ol
     if by is None:
         return cells[key]
     shown = {fold(level or "") for level in levels}
-    kept = {name: it for name, it in old.get(by, {}).items() if fold(name) not in shown} if isinstance(old, dict) else {}
+    kept = (
+        {name: it for name, it in old.get(by, {}).items() if fold(name) not in shown} if isinstance(old, dict) else {}
+    )
     found = kept | {level: value for level in levels if (value := cells[f"{key} {level}"]) is not None}
     return {by: found} if found else None

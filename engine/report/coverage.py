@@ -28,10 +28,20 @@ def along_each_factor(region: Region, recipes: pd.DataFrame, ids: Sequence[str])
         traces.append(line([0, 1], [-row, -row], colour=FAINT))
         traces.append(dots(places, rise - row, "", labels=labels, size=7) | {"hovertemplate": "%{text}<extra></extra>"})
         marks += [
-            {"x": x, "y": -row, "text": text(label), "showarrow": False, "yshift": -11, "font": {"size": 10, "color": GREY}}
+            {
+                "x": x,
+                "y": -row,
+                "text": text(label),
+                "showarrow": False,
+                "yshift": -11,
+                "font": {"size": 10, "color": GREY},
+            }
             for x, label in ticks
         ]
-    names = {"tickvals": [-row for row in range(len(factors))], "ticktext": [text(it.label, 24) for it in factors]}
+    names: Spec = {
+        "tickvals": [-row for row in range(len(factors))],
+        "ticktext": [text(it.label, 24) for it in factors],
+    }
     return figure(
         traces,
         height=max(50 * len(factors) + 30, 150),
@@ -48,7 +58,9 @@ def in_two_factors(
 ) -> go.Figure:
     """The runs over a grey cloud of what can be made."""
     cloud = region.sample(_BACKDROP, 0)
-    traces: list[Spec] = [dots(cloud[x.name], cloud[y.name], "Can be made", FAINT, size=5) | {"hoverinfo": "skip", "hovertemplate": None}]
+    traces: list[Spec] = [
+        dots(cloud[x.name], cloud[y.name], "Can be made", FAINT, size=5) | {"hoverinfo": "skip", "hovertemplate": None}
+    ]
     if len(made):
         traces.append(dots(made[x.name], made[y.name], "Earlier runs", ORANGE, symbol="diamond"))
     traces.append(dots(recipes[x.name], recipes[y.name], "This round", BLUE, ids))

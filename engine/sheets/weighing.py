@@ -100,7 +100,10 @@ def _weigh_mixture(
     unit: str = sheet.unit
     basis, names = study.basis(mixture), [*mixture.components, *mixture.fixed]
     whole = mixture.total + sum(mixture.fixed.values())
-    columns = [*(_numbers(recipes[name]) for name in mixture.components), *(np.full(len(recipes), it) for it in mixture.fixed.values())]
+    columns = [
+        *(_numbers(recipes[name]) for name in mixture.components),
+        *(np.full(len(recipes), it) for it in mixture.fixed.values()),
+    ]
     shares = np.column_stack(columns).clip(min=0) / whole
     if unit in MOLES and basis != "moles":
         found.notes.append(f"No amounts for {listed(names)}: their shares are by {basis}. Give the batch in g or mL.")

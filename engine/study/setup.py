@@ -19,7 +19,15 @@ from .study import Study
 Row = dict[str, Any]
 
 BLANK_INGREDIENT: Row = {"name": "", "low": None, "high": None, "step": None, "optional": False}
-BLANK_SETTING: Row = {"name": "", "unit": "", "low": None, "high": None, "step": None, "levels": None, "scale": "linear"}
+BLANK_SETTING: Row = {
+    "name": "",
+    "unit": "",
+    "low": None,
+    "high": None,
+    "step": None,
+    "levels": None,
+    "scale": "linear",
+}
 BLANK_MEASURE: Row = {"name": "", "unit": "", "family": "gaussian", "goal": "max"}
 USUAL_TOTAL = 100.0
 

@@ -66,7 +66,12 @@ def _from_nothing(study: Study) -> None:
             if problem:
                 say("info" if title == titles[0] else "error", problem)
         if after := following[title]:
-            st.button(f"Next: {after.lower()}", type="primary", on_click=session().views.update, args=({f"tabs:{_SETUP}": after},))
+            st.button(
+                f"Next: {after.lower()}",
+                type="primary",
+                on_click=session().views.update,
+                args=({f"tabs:{_SETUP}": after},),
+            )
 
     tabs(_SETUP, {title: partial(step, title) for title in titles})
 

@@ -28,7 +28,10 @@ def design_tab(has_region: bool) -> None:
     if not has_region:
         note("Runs can be designed once there is a factor, and the limits leave room for a recipe.")
         return
-    editor, suggested = Editor.of_settings("the design", "design"), suggest_runs(workflow().runs.region, study.design.replicates)
+    editor, suggested = (
+        Editor.of_settings("the design", "design"),
+        suggest_runs(workflow().runs.region, study.design.replicates),
+    )
     with st.container(horizontal=True):
         editor.whole("runs", "Runs in all", 1, 500, placeholder=f"{suggested} (suggested)", value=None, width=220)
         editor.whole("replicates", "Of which repeats", 0, 250, help=glossary.REPLICATES, width=180)

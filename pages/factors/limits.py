@@ -8,7 +8,19 @@ import streamlit as st
 from engine.errors import InputError
 from engine.report.maps import region_view
 from engine.space.limits import describe, describe_absence
-from engine.study import AtMost, Constraint, Factor, Forbidden, Linear, Mixture, Ratio, Study, as_text, listed, sorted_levels
+from engine.study import (
+    AtMost,
+    Constraint,
+    Factor,
+    Forbidden,
+    Linear,
+    Mixture,
+    Ratio,
+    Study,
+    as_text,
+    listed,
+    sorted_levels,
+)
 from engine.study.columns import cells_of
 from engine.study.edits import update_factor
 from ui import glossary
@@ -53,7 +65,8 @@ def _mixtures(study: Study) -> None:
             )
         editor.complaint()
         if mixture.fixed:
-            note(f"Besides, every recipe has {listed(f'{as_text(share)} of {it}' for it, share in mixture.fixed.items())}.")
+            shares = listed(f"{as_text(share)} of {name}" for name, share in mixture.fixed.items())
+            note(f"Besides, every recipe has {shares}.")
     if len(free) < 2:
         if not study.mixtures:
             note("A mixture needs at least two continuous factors.")
@@ -149,7 +162,9 @@ def _sum(study: Study) -> Builder | None:
     with st.container(horizontal=True):
         weights = {name: view(st.text_input, f"{literal(name)} times", f"sum weight {name}", "1") for name in names}
     ends = _ends("sum")
-    return _adding(lambda: Linear.build({"terms": {name: Typed(text).number() for name, text in weights.items()}, **ends()}))
+    return _adding(
+        lambda: Linear.build({"terms": {name: Typed(text).number() for name, text in weights.items()}, **ends()})
+    )
 
 
 def _forbidden(study: Study) -> Builder | None:

@@ -27,9 +27,7 @@ _FEWEST_ROWS = 3
 class _Table:
     """An editor whose fields are the cells, as "key row", and whatever else is valid only together with them."""
 
-    def __init__(
-        self, subject: str, rows: list[Row], blank: Row, apply: Callable[..., Study], **others: Any
-    ) -> None:
+    def __init__(self, subject: str, rows: list[Row], blank: Row, apply: Callable[..., Study], **others: Any) -> None:
         draft = session().drafts.get(subject)
         typed = [int(field.split()[1]) for field in (draft.fields if draft else ()) if field not in others]
         self.numbers = range(1, max(len(rows) + 1, max(typed, default=0) + 1, _FEWEST_ROWS) + 1)
@@ -80,7 +78,7 @@ def ingredients_tab(reach: Reach) -> None:
         _heading(widths, helps | {"May be left out": "It is then either absent, or within its range."})
         for row in table.numbers:
             factor = factors[row - 1] if row <= len(factors) else None
-            usual = {"low": 0, "high": first and first.total, "step": factor and factor.step} if factor else {}
+            usual = {"low": 0, "high": first.total, "step": factor.step} if first and factor else {}
             name, *numbers, optional, remark = _line(widths)
             with name:
                 editor.text(f"name {row}", f"Ingredient {row}", **_HIDDEN)

@@ -28,10 +28,7 @@ def page() -> None:
         with column:
             st.button(sample.title, icon=":material/science:", on_click=_load, args=(sample,))
             st.caption(sample.blurb)
-    if is_private():
-        saved_studies()
-    else:
-        note("This server lists nobody's studies. Bookmark your study's link, or keep its file, to come back to it.")
+    saved_studies()
 
 
 def _begin() -> None:
