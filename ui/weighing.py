@@ -81,29 +81,31 @@ def _ingredient(factor: Factor, keys: list[str], choices: list[Factor], known: d
     views, place = session().views, f"weighed by {factor.name}"
     by = stored or (views.get(place) if views.get(place) in known else None)
     levels: list[str | None] = [*map(as_text, known[by].levels or ())] if by else [None]
-    values = {
-        f"{key} {level or ''}".strip(): _value(getattr(factor, key), level) for key in _TITLES for level in levels
-    }
+
+    def values(factor: Factor) -> Fields:
+        return {f"{key} {it or ''}".strip(): _value(getattr(factor, key), it) for key in _TITLES for it in levels}
 
     def apply(study: Study, fields: Fields) -> Study:
+        old = study.factor(factor.name)
         if "by" in fields:
             views[place] = fields["by"]
-            return update_factor(study, factor.name, **dict.fromkeys(_TITLES.keys() & factor.by_level.keys()))
+            return update_factor(study, old.name, **dict.fromkeys(_TITLES.keys() & old.by_level.keys()))
         if any(value is not None and value <= 0 for value in fields.values()):
-            raise InputError(f"A molar mass or stock of {factor.name} must be above 0. Correct it, or leave it empty.")
-        now = values | fields
-        return update_factor(
-            study, factor.name, **{key: _given(now, key, by, levels, getattr(factor, key)) for key in _TITLES}
-        )
+            raise InputError(f"A molar mass or stock of {old.name} must be above 0. Correct it, or leave it empty.")
+        given = {key: _given(values(old) | fields, key, by, levels, getattr(old, key)) for key in _TITLES}
+        return update_factor(study, old.name, **given)
 
-    editor = Editor(f"the weighing of {factor.name}", values | {"by": by}, apply)
+    editor = Editor(f"the weighing of {factor.name}", values(factor) | {"by": by}, apply)
     line = partial(st.container, horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False)
     for level in levels:
         what = f"{factor.name}: {level}" if level else factor.name
         with line():
             st.markdown(literal(what), width=150)
             for key in keys:
-                field, label = f"{key} {level or ''}".strip(), f"{_TITLES[key]} of {what}"
+                field, label = (
+                    f"{key} {level or ''}".strip(),
+                    f"{key.replace('_', ' ').capitalize()} of {factor.name} {level or ''}".strip(),
+                )
                 editor.number(field, label, label_visibility="collapsed", width=130)
             if level == levels[0] and (choices or by):
                 names = {None: _SAME} | {

@@ -50,12 +50,13 @@ def _write_runs(book: Any, study: Study, sheet: pd.DataFrame, doubts: Sequence[s
     for at, (name, column) in enumerate(sheet.items()):
         header = str(name)
         look = _look(study, header, column)
-        width = _width(header, column, look)
+        unit = next((it.label.removeprefix(header) for it in study.measures if it.name == header), "")
+        width = _width(header + unit, column, look)
         page.set_column(at, at, width)
-        _write(page, 0, at, header, styles.of(HEADER))
+        _write(page, 0, at, header, styles.of(HEADER | _showing(unit)))
         for row, cell in enumerate(column, 1):
             _write(page, row, at, cell, styles.of(look))
-        texts = [header, *(cell if isinstance(cell, str) else "" for cell in column)]
+        texts = [header + unit, *(cell if isinstance(cell, str) else "" for cell in column)]
         heights = np.maximum(heights, [height_of(text, width) for text in texts])
         widths.append(width)
     for row, height in enumerate(heights):
@@ -66,6 +67,11 @@ def _write_runs(book: Any, study: Study, sheet: pd.DataFrame, doubts: Sequence[s
         page.insert_textbox(len(sheet) + 2, 0, text, box)
     page.freeze_panes(1, 1)
     set_up_printing(page, study, math.ceil(sum(widths) / _PAGE_WIDTH))
+
+
+def _showing(unit: str) -> dict[str, Any]:
+    """A result's header shows its unit, while the cell holds the bare name that programs look for."""
+    return {"num_format": '@"{}"'.format(unit[:60].replace('"', "''"))} if unit else {}
 
 
 def _write(page: Any, row: int, column: int, cell: Any, style: Any) -> None:

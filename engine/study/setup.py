@@ -29,7 +29,7 @@ BLANK_SETTING: Row = {
     "scale": "linear",
 }
 BLANK_MEASURE: Row = {"name": "", "unit": "", "family": "gaussian", "goal": "max"}
-USUAL_TOTAL = 100.0
+USUAL_MIXTURE = (100.0, "mass")  # its total and basis
 
 _REPEATS = 3
 _FEWEST_STEPS = 20
@@ -61,12 +61,12 @@ def ingredient_rows(study: Study) -> list[Row]:
 
 
 def with_ingredients(study: Study, rows: Sequence[Row], total: float | None, basis: Basis) -> Study:
-    total = USUAL_TOTAL if total is None else total
+    total = USUAL_MIXTURE[0] if total is None else total
     if total <= 0:
         raise InputError(f"The ingredients cannot add up to {total:g}. Give a total above 0, such as 100.")
     named = _named(rows, len(old := ingredients(study)), BLANK_INGREDIENT)
-    if len(named) == 1:
-        raise InputError("Add a second ingredient.")
+    if len(named) == 1 or not (named or old or (total, basis) == USUAL_MIXTURE):
+        raise InputError("List at least two ingredients.")
     named = [row | {"low": row["low"] or 0.0, "high": total if row["high"] is None else row["high"]} for row in named]
     first, others = study.mixtures[0] if old else None, study.mixtures[1:]
     same = first and (first.total, study.basis(first)) == (total, basis)

@@ -18,9 +18,9 @@ from ui import shell
 from ui.editors import tabs
 from ui.jobs import computed
 from ui.session import session
-from ui.text import conclusion, say
+from ui.text import conclusion, note, say
 
-_SETUP = "set-up"
+_SETUP, _OPTIONAL = "set-up", "More limits"
 
 
 def page() -> None:
@@ -54,24 +54,25 @@ def _from_nothing(study: Study) -> None:
         "Ingredients": lambda: setup.ingredients_tab(reach),
         "Process settings": setup.settings_tab,
         "What you measure": setup.measures_tab,
-        "More limits": lambda: limits_tab(reach is not None),
+        _OPTIONAL: lambda: limits_tab(reach is not None),
         "First round": lambda: _first_round(reach is not None),
     }
     titles = list(steps)
     following = dict(zip(titles, [*titles[1:], None], strict=True))
 
     def step(title: str) -> None:
-        steps[title]()
+        above = st.container(horizontal=True, vertical_alignment="center") if title == _OPTIONAL else None
+        with st.container():
+            steps[title]()
         with st.container():
             if problem:
                 say("info" if title == titles[0] else "error", problem)
         if after := following[title]:
-            st.button(
-                f"Next: {after.lower()}",
-                type="primary",
-                on_click=session().views.update,
-                args=({f"tabs:{_SETUP}": after},),
-            )
+            with above or st.container():
+                opening = {f"tabs:{_SETUP}": after}
+                st.button(f"Next: {after.lower()}", type="primary", on_click=session().views.update, args=(opening,))
+                if above:
+                    note("Most studies need nothing here.")
 
     tabs(_SETUP, {title: partial(step, title) for title in titles})
 

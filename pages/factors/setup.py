@@ -21,29 +21,39 @@ INGREDIENTS, SETTINGS, MEASURES = "the ingredients", "the process settings", "wh
 _FAMILIES = {"gaussian": "A number", "binomial": "Pass or fail"}
 _GOALS = {"max": "High (or passing)", "min": "Low", "none": "Decide later"}
 _HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
-_FEWEST_ROWS = 3
+_FEWEST_ROWS = 4
 
 
 class _Table:
     """An editor whose fields are the cells, as "key row", and whatever else is valid only together with them."""
 
-    def __init__(self, subject: str, rows: list[Row], blank: Row, apply: Callable[..., Study], **others: Any) -> None:
-        draft = session().drafts.get(subject)
-        typed = [int(field.split()[1]) for field in (draft.fields if draft else ()) if field not in others]
-        self.numbers = range(1, max(len(rows) + 1, max(typed, default=0) + 1, _FEWEST_ROWS) + 1)
-        padded = dict(zip(self.numbers, [*rows, *[blank] * len(self.numbers)], strict=False))
-        cells = {f"{key} {number}": value for number, row in padded.items() for key, value in row.items()}
+    def __init__(
+        self, subject: str, read: Callable[[Study], tuple[list[Row], Fields]], blank: Row, apply: Callable[..., Study]
+    ) -> None:
+        """`read` gives a study's rows and the other fields, and `apply` takes both."""
+
+        def rows_of(study: Study, count: int) -> list[Row]:
+            rows = read(study)[0]
+            return [*rows, *[blank] * (count - len(rows))]
 
         def applied(study: Study, fields: Fields) -> Study:
-            now = cells | others | fields
-            entered = [{key: now[f"{key} {number}"] for key in blank} for number in self.numbers]
-            return apply(study, entered, **{key: now[key] for key in others})
+            rows = enumerate(rows_of(study, _last_row(fields)), 1)
+            entered = [{key: fields.get(f"{key} {number}", it) for key, it in row.items()} for number, row in rows]
+            return apply(study, entered, **{key: fields.get(key, it) for key, it in read(study)[1].items()})
 
-        self.editor = Editor(subject, cells | others, applied)
+        study, draft = session().study, session().drafts.get(subject)
+        stored, others = read(study)
+        count = max(len(stored) + 1, _last_row(draft.fields if draft else {}) + 1, _FEWEST_ROWS)
+        cells = {f"{key} {n}": it for n, row in enumerate(rows_of(study, count), 1) for key, it in row.items()}
+        self.numbers, self.editor = range(1, count + 1), Editor(subject, cells | others, applied)
 
     def complaint(self) -> None:
         if draft := session().drafts.get(self.editor.subject):
             say("info", draft.error)
+
+
+def _last_row(fields: Fields) -> int:
+    return max((int(field.split()[1]) for field in fields if " " in field), default=0)
 
 
 def _line(widths: Mapping[str, int]) -> list[Any]:
@@ -59,14 +69,7 @@ def _heading(widths: Mapping[str, int], helps: Mapping[str, str]) -> None:
 def ingredients_tab(reach: Reach) -> None:
     study = session().study
     first, factors = study.mixtures[0] if study.mixtures else None, setup.ingredients(study)
-    table = _Table(
-        INGREDIENTS,
-        setup.ingredient_rows(study),
-        setup.BLANK_INGREDIENT,
-        setup.with_ingredients,
-        total=first.total if first else setup.USUAL_TOTAL,
-        basis=study.basis(first) if first else "mass",
-    )
+    table = _Table(INGREDIENTS, _ingredients, setup.BLANK_INGREDIENT, setup.with_ingredients)
     editor = table.editor
     with st.container(horizontal=True, vertical_alignment="bottom"):
         editor.number("total", "They add up to", width=130)
@@ -95,11 +98,15 @@ def ingredients_tab(reach: Reach) -> None:
     table.complaint()
 
 
+def _ingredients(study: Study) -> tuple[list[Row], Fields]:
+    total, basis = next(((it.total, study.basis(it)) for it in study.mixtures), setup.USUAL_MIXTURE)
+    return setup.ingredient_rows(study), {"total": total, "basis": basis}
+
+
 def settings_tab() -> None:
     study = session().study
     factors = setup.settings(study)
-    rows = [row | {"levels": "; ".join(map(as_text, row["levels"] or ()))} for row in setup.setting_rows(study)]
-    table = _Table(SETTINGS, rows, setup.BLANK_SETTING | {"levels": ""}, _with_settings)
+    table = _Table(SETTINGS, _settings, setup.BLANK_SETTING | {"levels": ""}, _with_settings)
     note("Anything else that you can vary: a temperature, a speed, or which grade of an ingredient to use.")
     listed = "Or only these, with ; between"
     widths = {"Setting": 220, "Unit": 90, "Lowest": 90, "Highest": 90, "Step": 90, "Log scale": 100, listed: 300}
@@ -124,6 +131,10 @@ def settings_tab() -> None:
     table.complaint()
 
 
+def _settings(study: Study) -> tuple[list[Row], Fields]:
+    return [row | {"levels": "; ".join(map(as_text, row["levels"] or ()))} for row in setup.setting_rows(study)], {}
+
+
 def _with_settings(study: Study, rows: list[Row]) -> Study:
     return setup.with_settings(study, [row | {"levels": _levels(row["levels"])} for row in rows])
 
@@ -138,8 +149,7 @@ def _levels(text: str) -> list[float] | list[str] | None:
 
 
 def measures_tab() -> None:
-    study = session().study
-    table = _Table(MEASURES, setup.measure_rows(study), setup.BLANK_MEASURE, setup.with_measures)
+    table = _Table(MEASURES, lambda study: (setup.measure_rows(study), {}), setup.BLANK_MEASURE, setup.with_measures)
     note("Each gets a column on the sheet. Targets and specs can wait until the results are in.")
     widths = {"Result": 260, "Unit": 110, "Recorded as": 170, "Wanted": 200}
     with st.container(gap="xsmall"):

@@ -7,8 +7,8 @@ from pages.start.saved import saved_studies
 from pages.start.upload import own_runs
 from sample_data import SAMPLES, Sample
 from ui import shell
-from ui.session import is_private, session
-from ui.text import conclusion, literal, note
+from ui.session import session
+from ui.text import conclusion, literal
 
 
 def page() -> None:
