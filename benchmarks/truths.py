@@ -132,11 +132,12 @@ class Truth:
 
     @cached_property
     def with_specs(self) -> Study:
-        """Each spec leaves the true best recipe a margin, of 0.3 to 1.5 SDs of that response over the region."""
+        """Each limit lies 15 to 85% of the way from the true best recipe to the average, and half an SD at least."""
         rng, best, usual = stream(self.seed, "specs"), self.values(self._best), self.values(self._reference)
 
         def spec(response: Response) -> Spec:
-            there, margin = float(best[response.name][0]), rng.uniform(0.3, 1.5) * usual[response.name].std()
+            there, others = float(best[response.name][0]), usual[response.name]
+            margin = max(rng.uniform(0.15, 0.85) * abs(there - others.mean()), others.std() / 2)
             if response.binomial:
                 return Spec(lower=0.5)
             lower, upper = there - margin, there + margin

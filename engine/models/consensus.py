@@ -1,4 +1,4 @@
-"""Half the Gaussian process, half the median of three SVEM fits."""
+"""The Gaussian process, joined with the median of three SVEM fits."""
 
 from dataclasses import dataclass, replace
 
@@ -27,10 +27,15 @@ class Consensus:
         return self.process.noise
 
     def posterior(self, points: np.ndarray) -> Joint:
-        """For a measured response: wider than the process's where the two halves disagree."""
+        """For a measured response: a mixture of the two, each weighted by the inverse of its squared error.
+
+        The polynomials are granted the process's error, plus their distance from it. So they count for half where
+        the two agree, and for little at a peak that they flatten, or in a corner where they run wild.
+        """
         own = self.process.posterior(points)
-        gap = (self._median(points) - own.mean) / 2
-        return replace(own, mean=own.mean + gap, variance=own.variance + gap**2)
+        gap = self._median(points) - own.mean
+        share = 1 / (2 + gap**2 / (own.variance + self.noise.variance))
+        return replace(own, mean=own.mean + share * gap, variance=own.variance + share * (1 - share) * gap**2)
 
     def mean(self, points: np.ndarray) -> np.ndarray:
         if self.process.binomial:

@@ -35,6 +35,11 @@ class Validation:
         """For a pass/fail response this is the Brier skill."""
         return float(1 - self.rmse**2 / self.actual.var())
 
+    @property
+    def useful(self) -> bool:
+        """Whether the model does clearly better than the average would."""
+        return self.r2 >= 0.1
+
     def suspects(self) -> np.ndarray:
         """Runs missed by far more than the others are. The worst few, which could hide each other, set no scale."""
         misses = np.abs(self.actual - self.held_out)

@@ -181,7 +181,7 @@ def fit_sentence(response: Response, validation: Validation) -> str:
             f"The model calls {response.name} right in {right} of {len(validation.actual)} unseen runs; "
             f"always guessing the usual outcome would get {usual}."
         )
-    if validation.r2 < 0.1:
+    if not validation.useful:
         return f"The model does little or no better than guessing the average {response.name}; do not steer by it yet."
     return (
         f"The model explains {min(validation.r2, 0.99):.0%} of the variation in {response.name} on unseen runs, "

@@ -13,7 +13,6 @@ from .runs import Runs
 from .scores import Scores
 from .stage import LaterStage
 
-USEFUL_R2 = 0.1  # below this, a model is little or no better than the average
 FAR = "Far outside the runs made, so the predictions are less sure than they look."
 RISKY = "Similar runs have failed, so there may be no result."
 NO_SIGNAL = "The results so far cannot be told from noise, so there is no best recipe yet, and no chance can be given."
@@ -93,7 +92,7 @@ class Doubts(LaterStage):
             yield f"{response.name} is outside its bounds: {listed(cases, 4)}. Check the results, or the bounds."
 
     def _weak(self, responses: list[Response]) -> list[str]:
-        names = listed((it.name for it in responses if self._fits.validation(it.name).r2 < USEFUL_R2), 30)
+        names = listed((it.name for it in responses if not self._fits.validation(it.name).useful), 30)
         doubt = f"The model predicts {names} little or no better than the average does, so do not rank recipes by that."
         return [doubt] * bool(names)
 

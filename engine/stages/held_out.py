@@ -10,7 +10,7 @@ from ..study import ModelSettings
 from .fits import Fits
 from .stage import LaterStage
 
-SIGNAL_ODDS = 1.0  # the log Bayes factor that a lone response must reach
+SIGNAL_ODDS = (2.0, 4.0)  # log Bayes factors: enough if the model also predicts unseen runs, and enough alone
 
 
 class HeldOut(LaterStage):
@@ -38,14 +38,18 @@ class HeldOut(LaterStage):
         """
         responses = self._fits.responses()
         names = [it.name for it in responses if it.scored or it.spec] or [it.name for it in responses]
-        return [name for name in names if self._odds(name) > SIGNAL_ODDS + log(len(names))]
+        return [name for name in names if self._stands_out(name, len(names))]
 
     def has_signal(self, name: str) -> bool:
         """Judged alone; a response that has a goal or a spec is held to `with_signal`."""
         response = self.study.response(name)
         if response.computed:
             return True
-        return name in self.with_signal() if response.scored or response.spec else self._odds(name) > SIGNAL_ODDS
+        return name in self.with_signal() if response.scored or response.spec else self._stands_out(name, 1)
+
+    def _stands_out(self, name: str, among: int) -> bool:
+        odds = self._odds(name) - log(among)
+        return odds > SIGNAL_ODDS[1] or (odds > SIGNAL_ODDS[0] and self.validation(name).useful)
 
     def _odds(self, name: str) -> float:
         settings, seed = self.study.model, self.study.seed

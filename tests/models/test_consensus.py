@@ -1,6 +1,7 @@
 """The consensus of the process and three SVEM fits."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -35,10 +36,17 @@ def test_members_average_to_the_prediction(binomial):
     assert fit.members(NEW[:5]) == pytest.approx(fit.members(NEW)[:5])
 
 
-def test_disagreement_widens_the_members():
+def test_the_polynomials_count_for_half_until_they_stray():
     fit = fit_consensus(mixed(25), CONSENSUS, 0)
-    extra = fit.members(NEW).var(axis=1) - fit.process.members(NEW).var(axis=1)
-    assert extra == pytest.approx((fit.mean(NEW) - fit.process.mean(NEW)) ** 2)
+    own = fit.process.posterior(NEW)
+
+    def apart(offset):
+        return replace(fit, ensembles=(SimpleNamespace(mean=lambda points: own.mean + offset),)).posterior(NEW)
+
+    near, wild = apart(1e-3), apart(1e3)
+    assert near.mean - own.mean == pytest.approx(np.full(len(NEW), 5e-4), rel=1e-3)
+    assert wild.mean == pytest.approx(own.mean, abs=0.01)
+    assert wild.variance == pytest.approx(2 * own.variance + fit.noise.variance, rel=1e-3)
 
 
 def test_intervals_and_spec_chances_are_calibrated():
