@@ -35,6 +35,7 @@ SETTINGS: dict[str, Any] = {
     "global.disableWidgetStateDuplicationWarning": True,
     "logger.hideWelcomeMessage": True,  # the welcome message asks an outside service for this machine's address
     "logger.level": "warning",
+    "runner.fastReruns": False,  # or two runs of one tab would edit its study at once
     "runner.magicEnabled": False,
     "server.enableAgentApi": False,
     "server.fileWatcherType": "none",

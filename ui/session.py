@@ -17,6 +17,7 @@ from ui.text import when
 Edit = Callable[[Study], Study]
 
 LINK = "study"  # the query parameter that holds a study's key
+SUMMARY = "Summary"  # the page that is no step
 OUTDATED = "The study's columns changed after this page was drawn, so that change was not made. Make it again."
 
 
@@ -277,6 +278,11 @@ class Session:
         self.generation += 1
         self.recipe = None
         self.drafts.clear()
+
+
+def opening_page(study: Study) -> str:
+    """Where a saved study, or a study file, opens."""
+    return SUMMARY if any(map(study.has_result, study.runs)) else "Rounds" if study.runs else "Factors"
 
 
 def account(loss: Loss) -> str:

@@ -11,7 +11,7 @@ from engine.errors import SvemLabError
 from ui.downloads import study_download
 from ui.jobs import workflow
 from ui.notices import notices
-from ui.session import LINK, Session, session
+from ui.session import LINK, SUMMARY, Session, opening_page, session
 from ui.text import conclusion, say
 
 _pages: ContextVar[dict[str, st.Page]] = ContextVar("pages")
@@ -28,13 +28,17 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
     }
     _pages.set(pages)
     page, state = st.navigation(list(pages.values()), position="top"), session()
+    if not state.go_to:
+        closed = state.open_study is None
+        state.sync()
+        if page.title == first and closed and state.open_study is not None:  # by a link that names no page
+            state.go_to = opening_page(state.study)
     if target := state.go_to:
         state.go_to = None
         st.switch_page(pages[target], query_params=_link(state))
-    state.sync()
     st.html(f"<style>{art.joinpath('style.css').read_text('utf-8')}</style>")
     if page.title != first:
-        _heading(state, page.title, f"Step {list(steps).index(page.title) + 1} of {len(steps)}")
+        _heading(state, page.title, [name for name in steps if name != SUMMARY])
     with st.container():  # always there, so that a message does not shift the widgets below it
         notices(state)
     if page.title != first and state.open_study is None:
@@ -93,12 +97,13 @@ def _link(state: Session) -> dict[str, str]:
     return {LINK: state.key} if state.key else {}
 
 
-def _heading(state: Session, title: str, step: str) -> None:
+def _heading(state: Session, title: str, steps: list[str]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
-        study, details = state.open_study, escape(step)
+        study, parts = state.open_study, [f"Step {steps.index(title) + 1} of {len(steps)}"] if title in steps else []
         if study is not None:
-            details += f" · {escape(study.name)} · {'not saved' if state.unsaved else 'saved'}"
-            details += ' <span class="simulated">Simulated results</span>' * any(run.simulated for run in study.runs)
+            parts += [escape(study.name), "not saved" if state.unsaved else "saved"]
+        simulated = study is not None and any(run.simulated for run in study.runs)
+        details = " · ".join(parts) + ' <span class="simulated">Simulated results</span>' * simulated
         st.html(f'<h1 class="step">{escape(title)}</h1><p class="details">{details}</p>')
         if study is not None:
             st.button("Undo", icon=":material/undo:", on_click=state.travel, disabled=not state.can_undo())

@@ -6,7 +6,7 @@ from engine.report.words import counted
 from engine.store.studies import DAYS_KEPT, Damaged, Entry, StoreError
 from ui.editors import on_edit, view
 from ui.notices import guarded
-from ui.session import is_private, session, store
+from ui.session import is_private, opening_page, session, store
 from ui.text import folded, literal, note, say, when
 
 LISTED = 8
@@ -88,4 +88,4 @@ def _open(key: str) -> None:
     if state.key != key:  # the open study may hold changes that are not saved
         state.open(key)
     if state.key == key:
-        state.go_to = "Rounds" if state.study.pending else "Data"
+        state.go_to = opening_page(state.study)

@@ -68,8 +68,9 @@ def test_a_socket_from_another_origin_is_refused_without_an_outside_look_up(star
 def test_an_unexpected_error_gets_our_page_with_the_study_file(started, open_tab, tmp_path):
     tab = open_tab(started.url)
     tab.press("Skin cream")
+    store, key = Store(started.home), tab.page.url[-32:]
+    store.save(key, 1, store.open(key).study.changed(name="Renamed"), "Something to undo")
     tab.go("Factors")
-    tab.choose(Store(started.home).open(tab.page.url[-32:]).study.responses[0].name, "Note")
     for kind, cause in [
         ("ZeroDivisionError", lambda: tab.page.get_by_role("button", name="Undo").click()),
         ("KeyError", lambda: tab.page.get_by_test_id("stTopNavLink").filter(has_text="Signal").first.click()),

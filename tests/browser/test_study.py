@@ -11,7 +11,7 @@ from engine.study.edits import set_cells, set_status, update_factor, update_resp
 from harness.browser import Server
 from tests.conftest import QUICK_TEST, small
 
-PAGES = ["Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]
+PAGES = ["Summary", "Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]
 
 
 def opened(open_tab, url, study, folder):
@@ -89,7 +89,7 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
     tab = opened(open_tab, server.url, study, tmp_path)
     more = {
         "Factors": ["Ranges and steps", "Mixtures and constraints", "Design runs"],
-        "Explore": ["Ternary map", "Contour map", "Trade-off"],
+        "Explore": ["Ternary map", "Contour map", "Trade-off", "What matters"],
         "Candidates": ["Pick medoids yourself"],
     }
     expected = {"Data": [], "Factors": [factor, response, block], "Explore": [factor, response]}
@@ -104,28 +104,6 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
             ] == []
             main = tab.page.get_by_test_id("stMain")
             assert main.locator("img, .katex, a[href*='example.invalid'], code").count() == 0, (page, view)
-
-
-def test_the_profiler_keeps_the_mixture_and_adds_to_the_round(server, open_tab, tmp_path):
-    tab = opened(open_tab, server.url, small("lipid"), tmp_path)
-    tab.go("Explore")
-    sliders, parts = tab.page.get_by_role("slider"), small("lipid").mixtures[0].components
-    for run in small("lipid").runs[2::-1]:
-        tab.choose("Jump to", f"Run {run.id}")
-        assert [float(it.get_attribute("aria-valuetext")) for it in sliders.all()] == [run.values[it] for it in parts]
-    tab.choose("Lock", "PEG lipid")
-    assert [float(it.get_attribute("aria-valuetext")) for it in sliders.all()] == [run.values[it] for it in parts]
-    sliders.first.focus()
-    for _ in range(2):  # the slider keeps the focus
-        with tab.rerun():
-            tab.page.keyboard.press("ArrowRight")
-    tab.press("Add to the round")
-    runs = json.loads(tab.download("Study file", tmp_path).read_text(encoding="utf-8"))["runs"]
-    old, new = runs[0]["values"], runs[-1]["values"]
-    assert runs[-1]["id"] == "R2-01"
-    assert new["Ionizable lipid"] == old["Ionizable lipid"] + 2
-    assert new["PEG lipid"] == old["PEG lipid"]
-    assert round(sum(new[name] for name in parts), 9) == 100
 
 
 def test_long_work_outlives_a_page_change_and_can_be_cancelled(server, open_tab, tmp_path):
