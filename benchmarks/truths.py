@@ -133,7 +133,7 @@ class Truth:
     @cached_property
     def with_specs(self) -> Study:
         """Each limit lies 15 to 85% of the way from the true best recipe to the average, and half an SD at least."""
-        rng, best, usual = stream(self.seed, "specs"), self.values(self._best), self.values(self._reference)
+        rng, best, usual = stream(self.seed, "specs"), self.values(self.best), self.values(self._reference)
 
         def spec(response: Response) -> Spec:
             there, others = float(best[response.name][0]), usual[response.name]
@@ -169,7 +169,7 @@ class Truth:
 
     def regret(self, recipe: pd.DataFrame) -> float:
         """The gap to the true best, over the gap between the true best and the average recipe."""
-        best, average = self._merit(self._best)[0], self._merit(self._reference).mean()
+        best, average = self._merit(self.best)[0], self._merit(self._reference).mean()
         return float((best - self._merit(recipe)[0]) / (best - average))
 
     def _merit(self, recipes: pd.DataFrame) -> np.ndarray:
@@ -191,7 +191,7 @@ class Truth:
         return [(surface, surface(places).mean(), surface(places).std()) for surface in surfaces]
 
     @cached_property
-    def _best(self) -> pd.DataFrame:
+    def best(self) -> pd.DataFrame:
         recipes, rng = self._reference, stream(self.seed, "true best")
         for radius in np.geomspace(0.4, 0.01, 12):
             leaders = recipes.iloc[np.argsort(-self._merit(recipes))[:20]]

@@ -22,7 +22,7 @@ def page() -> None:
         conclusion("This test is for numeric results. For pass/fail, judge by the held-out figures on the Fit page.")
     elif study.test is None:
         conclusion("Do the factors really affect the results, or could the fit be chance? One test tells.")
-        note("It takes a few seconds, and is optional.", glossary.P_VALUE)
+        note("It is optional.", glossary.P_VALUE)
         button("Run the test", "Ran the whole-model test", lambda it: it.changed(test=SignalSettings()), type="primary")
     else:
         results = st.container()

@@ -15,7 +15,7 @@ from ..models.linear import LinearEnsemble
 from ..runtime.seeds import stream
 from ..runtime.threads import portion
 from ..study import Response
-from .doubts import NO_SIGNAL, USEFUL_R2
+from .doubts import NO_SIGNAL
 from .fits import Fits
 from .held_out import HeldOut
 from .plan import Planning
@@ -96,7 +96,7 @@ class Insight(LaterStage):
             return Ranking(response, effects, True, ())
         matter = {it.factor.name for it in effects if it.share >= 2 * SLIGHT}
         pairs = tangled(runs.dataset.factors, runs.dataset.measured.dropna(subset=name))
-        clear = self._held_out.has_signal(name) and self._fits.validation(name).r2 >= USEFUL_R2
+        clear = self._held_out.has_signal(name) and self._fits.validation(name).useful
         return Ranking(response, effects, bool(clear), tuple(pair for pair in pairs if clear and matter & set(pair)))
 
     def _operating(self, level: float) -> Operating:
