@@ -1,27 +1,33 @@
-"""Studies and tables from files."""
+"""Studies from files."""
 
 from pathlib import Path
 
-from ..errors import InputError
 from ..study import Study, parse_study
-from ..study.file import MOST_BYTES
-from ..tables import ReadOptions, Table, read_table
-from .runs import with_runs
+from ..tables import ReadOptions, Table, table_from
+from ..tables.reader import file_content
+from .mending import problem_with, refuse_problems
+from .runs import modelled_names, with_runs
 
-
-def table_from(path: str | Path, options: ReadOptions) -> Table:
-    return read_table(_content(Path(path)), Path(path).name, options)
+__all__ = ["study_from", "table_from"]
 
 
 def study_from(path: str | Path, data: str | Path | None, options: ReadOptions) -> Study:
-    study = parse_study(_content(Path(path)), Path(path).name)
-    return study if data is None else with_runs(study, table_from(data, options))
+    study = parse_study(file_content(Path(path)), Path(path).name)
+    if data is None:
+        return study
+    table = table_from(data, options, modelled_names(study))
+    study = with_runs(study, table)
+    refuse_problems(_problems(study, table))
+    return study
 
 
-def _content(path: Path) -> bytes:
-    """One byte past the largest limit is enough for the parser to refuse the file."""
-    try:
-        with path.open("rb") as file:
-            return file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
+def _problems(study: Study, table: Table) -> list[str]:
+    """Here, unlike in a fit, a cell can still be named by its row in the file."""
+    return [
+        f"{table.name}: {table.worded(problem)}"
+        for number, run in zip(table.row_numbers, study.runs, strict=True)
+        for name, cell in run.values.items()
+        if run.status == "ok"
+        and isinstance(cell, str)
+        and (problem := problem_with(study, name, cell, f"row {number}"))
+    ]

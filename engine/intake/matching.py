@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from ..errors import InputError
 from ..study import Cell, Factor, Run, Study, as_text, fold, listed, outcome
 from ..tables.cells import parse_cell
-from ..tables.columns import level_key
+from ..tables.levels import level_key
 
 FAR = 0.05  # of a factor's range: more than a slip of the hand
 
@@ -26,7 +26,7 @@ class Row:
 class Matcher:
     def __init__(self, study: Study, rows: list[Row], source: str) -> None:
         self.factors = {factor.name: factor for factor in study.factors}
-        self.responses = {response.name: response for response in study.responses}
+        self.responses = {response.name: response for response in study.measures}
         self._study, self._rows, self._source = study, rows, source
         self._searched = [factor.name for factor in study.factors if not factor.block]
         self._shown = {name: _usual_decimals([row.cells.get(name) for row in rows]) for name in self.factors}

@@ -1,24 +1,26 @@
 """Merging a sheet of results into a study's runs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..errors import InputError
 from ..sheets.bench import is_sheet_column
-from ..study import Cell, Factor, Finding, Run, Study, as_text, fold, listed
-from ..study.dataset import check_cell
+from ..study import Cell, Factor, Finding, Response, Run, Study, as_text, fold, listed
 from ..study.edits import newest_round, next_ids, round_level
-from ..tables.columns import level_key
+from ..tables.cells import limit_side
+from ..tables.levels import level_key, meant
 from ..tables.table import Table
 from .matching import Matcher, Row
-from .runs import match_columns, with_runs
+from .mending import Repairs, Slip, problem_with, refuse_problems, repairs_of
+from .own_sheets import as_planned, unopened_round, with_rounds_opened
+from .runs import as_modelled, in_terms_of, other_units, refuse_too_many
 
 ChangeKind = Literal["result", "overwritten", "setting", "note"]
+Mends = Mapping[tuple[int, str], Cell]  # corrected cells, by row number and the study's name for the column
 
 _REMARKS = re.compile(r"(?:note|comment|remark|observation)s?\b")
-_MOST_PROBLEMS = 8
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,16 @@ class ResultsPreview:
     notes: tuple[str, ...]
 
 
-def preview_results(study: Study, table: Table) -> ResultsPreview:
+def preview_results(study: Study, table: Table, mends: Mends | None = None) -> ResultsPreview:
     """An empty cell never erases, and the same table a second time changes nothing."""
-    table = _own_columns(study, table)
+    try:
+        return _preview(study, _in_own_terms(study, table, mends or {}))
+    except InputError as error:
+        raise InputError(table.worded(str(error))) from None
+
+
+def _preview(study: Study, sheet: Table) -> ResultsPreview:
+    table = _own_columns(study, sheet)
     rows, findings = _rows(study, table)
     matcher = Matcher(study, rows, table.name)
     matches, doubts = matcher.matches()
@@ -51,53 +60,91 @@ def preview_results(study: Study, table: Table) -> ResultsPreview:
     entered = {number: {change.column: change.new for change in found} for number, found in changes.items()}
     _check_cells(study, table.name, entered | {row.number: row.cells for row in new_rows})
     merged = {run.id: run.changed(values=run.values | entered[row.number]) for row, run in matched}
-    added = _new_runs(study, new_rows)
-    after = study.changed(runs=[*(merged.get(run.id, run) for run in study.runs), *added])
+    added = _new_runs(study, new_rows, sheet)
+    after = with_rounds_opened(study, added).changed(runs=[*(merged.get(run.id, run) for run in study.runs), *added])
+    opened = sorted({run.round for run in added if run.planned})
     notes = [
         *(_located(finding) for finding in findings if finding.kind == "doubted"),
         *doubts,
         *(note for row, run in matched for note in _run_notes(run, changes[row.number])),
-        *(_added_note(matcher, row, run) for row, run in zip(new_rows, added, strict=True)),
+        *(f"Round {number} was never accepted, so it is opened from this sheet." for number in opened),
+        *(_added_note(matcher, row, run) for row, run in zip(new_rows, added, strict=True) if not run.planned),
         *(_skipped_note(row, missing) for row in unmatched if (missing := matcher.missing(row))),
         *_novelties(study, after),
     ]
     every_change = tuple(change for found in changes.values() for change in found)
-    return ResultsPreview(after, every_change, tuple(run.id for run in added), tuple(notes))
+    return ResultsPreview(after, every_change, tuple(run.id for run in added), tuple(map(table.worded, notes)))
+
+
+def sheet_repairs(study: Study, table: Table, mends: Mends) -> Repairs:
+    """What could be mended before the sheet is entered. The places are its row numbers."""
+    table = _in_own_terms(study, table, mends)
+    typed = [it for it in _variables(study) if it.name in table.columns]
+    cells = {it.name: dict(zip(map(str, table.row_numbers), as_modelled(it, table), strict=True)) for it in typed}
+    for name in (it.name for it in study.measures if it.name in table.columns and not it.binomial):
+        cells[name] |= {str(number): text for number, text in table.written.get(name, {}).items() if limit_side(text)}
+    slips = [
+        Slip(it.name, text, usual, tuple(place for place, cell in cells[it.name].items() if cell == text))
+        for it in typed
+        if isinstance(it, Factor) and not it.numeric and it.name != study.round_factor
+        for text in dict.fromkeys(cells[it.name].values())
+        if isinstance(text, str)
+        and text not in (it.levels or ())
+        and (usual := meant(text, map(as_text, it.levels or ())))
+    ]
+    return repairs_of(study, cells, [it for it in slips if (int(it.places[0]), it.column) not in mends])
+
+
+def belonging(study: Study, table: Table) -> int:
+    """How surely one of our sheets is this study's: 2 if it knows the runs, 1 if they are its next round, else 0."""
+    try:
+        table = _own_columns(study, _in_own_terms(study, table, {}))
+        rows, _ = _rows(study, table)
+        known, _ = Matcher(study, rows, table.name).matches()
+    except InputError:
+        return 0
+    if any(factor.name not in table.columns for factor in study.factors if not factor.block):
+        return 0
+    return 2 if 2 * len(known) > len(rows) else int(any(unopened_round(study, row.id) for row in rows))
+
+
+def _in_own_terms(study: Study, table: Table, mends: Mends) -> Table:
+    refuse_too_many(table)
+    return in_terms_of(study, table, [*study.all_columns, study.id_column]).with_cells(mends)
 
 
 def _own_columns(study: Study, table: Table) -> Table:
-    """Under the study's names, and without what our sheets print for reading only."""
-    known = study.all_columns
-    table = match_columns(table, [*known, study.id_column], study.former_names)
-    responses = [response.name for response in study.responses]
+    """Without what our sheets print for reading only."""
+    responses = [response.name for response in study.measures]
     if not set(responses) & set(table.columns):
         raise InputError(
             f"{table.name} has no column for any of the study's results ({listed(responses) or 'it has none yet'}). "
             f"Its columns are {listed(table.columns, 20)}. Check the file, or make the names agree."
         )
+    known = study.all_columns
     kept = [c for c in table.columns if c != study.round_factor and (c in known or not is_sheet_column(study, c))]
-    return _only(table, kept)
-
-
-def _only(table: Table, columns: list[str]) -> Table:
-    return replace(table, columns=tuple(columns), rows=tuple({c: row[c] for c in columns} for row in table.rows))
-
-
-def _rows(study: Study, table: Table) -> tuple[list[Row], tuple[Finding, ...]]:
-    """Cells are typed, and levels spelled, as when a table is first loaded."""
-    factors = [_with_known_levels(study, factor) for factor in study.factors if factor.name in table.columns]
-    responses = [response for response in study.responses if response.name in table.columns]
-    modelled = [factor.name for factor in factors] + [response.name for response in responses]
-    typed = with_runs(
-        Study(id_column=study.id_column, factors=tuple(factors), responses=tuple(responses)), _only(table, modelled)
+    return replace(
+        table,
+        columns=tuple(kept),
+        rows=tuple({column: row[column] for column in kept} for row in table.rows),
+        findings=tuple(it for it in table.findings if it.column is None or it.column in kept),
     )
-    id_column = _id_column(study, table, modelled)
-    carried = [column for column in table.columns if column not in (*modelled, id_column)]
+
+
+def _variables(study: Study) -> list[Factor | Response]:
+    return [*(_with_known_levels(study, factor) for factor in study.factors), *study.measures]
+
+
+def _rows(study: Study, table: Table) -> tuple[list[Row], list[Finding]]:
+    """Cells are typed, and levels spelled, as when a table is first loaded."""
+    variables = [it for it in _variables(study) if it.name in table.columns]
+    id_column = _id_column(study, table, [it.name for it in variables])
+    table = table.with_columns({it.name: as_modelled(it, table) for it in variables})
     rows = [
-        Row(number, as_text(row.get(id_column)), run.values | {c: row[c] for c in carried if row[c] is not None})
-        for number, row, run in zip(table.row_numbers, table.rows, typed.runs, strict=True)
+        Row(number, as_text(row.get(id_column)), {c: it for c, it in row.items() if it is not None and c != id_column})
+        for number, row in zip(table.row_numbers, table.rows, strict=True)
     ]
-    return [row for row in rows if row.cells], typed.findings
+    return [row for row in rows if row.cells], [*table.findings, *other_units(variables, table)]
 
 
 def _with_known_levels(study: Study, factor: Factor) -> Factor:
@@ -145,23 +192,26 @@ def _holds(whole: Cell, part: Cell) -> bool:
 
 
 def _check_cells(study: Study, source: str, entered: dict[int, dict[str, Cell]]) -> None:
-    problems = []
-    for number, cells in sorted(entered.items()):
-        for column, cell in cells.items():
-            try:
-                check_cell(study, column, cell, f"row {number}")
-            except InputError as error:
-                problems.append(f"{source}: {error}")
-    if problems:
-        more = len(problems) - _MOST_PROBLEMS
-        raise InputError("\n".join([*problems[:_MOST_PROBLEMS], *([f"And {more} more."] if more > 0 else [])]))
+    refuse_problems(
+        [
+            f"{source}: {problem}"
+            for number, cells in sorted(entered.items())
+            for column, cell in cells.items()
+            if (problem := problem_with(study, column, cell, f"row {number}"))
+        ]
+    )
 
 
-def _new_runs(study: Study, rows: list[Row]) -> list[Run]:
-    number = max(newest_round(study), 1)
+def _new_runs(study: Study, rows: list[Row], sheet: Table) -> list[Run]:
+    number, printed = max(newest_round(study), 1), dict(zip(sheet.row_numbers, sheet.rows, strict=True))
     reserved = study.changed(retired_ids=[*study.retired_ids, *(row.id for row in rows if row.id)])
     free, level = iter(next_ids(reserved, number, len(rows))), round_level(study, number)
-    return [Run(id=row.id or next(free), values=row.cells | level, round=number) for row in rows]
+    return [
+        as_planned(study, row.id, row.cells, printed[row.number], unopened)
+        if (unopened := unopened_round(study, row.id))
+        else Run(id=row.id or next(free), values=row.cells | level, round=number)
+        for row in rows
+    ]
 
 
 def _located(finding: Finding) -> str:

@@ -1,200 +1,296 @@
-"""A first guess at what each column of a table is, for the user to confirm."""
+"""A first guess at what each column of a table is, with a reason for each that is left out, for the user to confirm."""
 
-import re
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import takewhile
-from typing import Literal
+from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from ..sheets.bench import is_helper_name
-from ..study import Cell, Factor, Response, Study, outcome
+from ..study import NEW_STUDY_MODEL, Factor, Finding, Mixture, Response, Study, as_text, listed
 from ..study.settings import MOST_FACTORS, MOST_RESPONSES
-from ..tables.cells import is_quantity
-from ..tables.names import names_block, names_identifier, words
-from ..tables.table import Table
+from ..tables.cells import is_dash, is_rest
+from ..tables.sections import TITLES_KEPT
+from ..tables.table import Table, doubted
+from ..tables.units import unit_in
+from . import amounts, bookkeeping, replicates
+from . import vocabulary as named
+from .derived_columns import follows, rescaled, worked_out
+from .exclusions import excluded_by
 from .mixtures import find_mixtures
-from .runs import with_runs
+from .profiles import Profile
+from .runs import id_column_of, refuse_too_many, with_runs
+from .sides import Sides, find_sides, responds
 
-_MOST_DISCRETE_LEVELS = 6
-_MOST_CATEGORIES = 20
-
-
-def _any_word(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{pattern})\d*\b")
+_MOST_QUESTIONS = 3  # about which side a column is on
 
 
-_MORE_IS_BETTER = _any_word(
-    "yield|purity|potency|efficiency|efficacy|conversion|selectivity|recovery|viability|strength|success|pass(?:ed)?"
-    "|encapsulation|transfection|tit(?:er|re)|ausbeute|rendement"
-)
-_LESS_IS_BETTER = _any_word("pdi|polydispersity|impurit(?:y|ies)|cost|defects?|(?:cyto)?toxicity|waste")
-_REVERSING = _any_word("loss|lost|fail(?:ed|ure)?|drop|decrease|ionic|yield (?:stress|point)|time|error")
-_MEASURED = _any_word(
-    "y|responses?|results?|outcome|size|zeta|viscosity|hardness|modulus|elongation|density|stability|solubility"
-    "|dissolution|release|activity|turbidity|gloss|adhesion|friability|porosity|absorbance|conductivity|resistance"
-    "|slump|roughness|shrinkage|haze|rating|score|liking|expression|uptake|loss|ee|assay|degradation"
-)
-_SET = _any_word(
-    "[xz]|factor|temp|temperature|time|ph|ratio|speed|rpm|pressure|flow rate|feed|loading|dose|conc|concentration"
-    "|amount|equiv|eq|equivalents|volume|duration|ionic strength|(?:batch|mesh|nozzle|bead) size"
-)
-_SUBTOTAL = _any_word("total|subtotal|sum")
-_REMARKS = _any_word("notes?|comments?|remarks?|observations?|description|bemerkung(?:en)?|kommentar|commentaires?")
-_BOOKKEEPING = re.compile(
-    r"(?:std|standard|run|selection|random) (?:order|sequence)|order|sequence|center pt|(?:pt|point|space) type"
-    r"|pattern|rep(?:licate)?(?: no)?|total|sum|status|timestamp|(?:.+ )?(?:sd|stdev|std dev|sem|rsd|sigma)"
-    r"|column [a-z]{1,3}"
-)
-_POINT_TYPES = _any_word("factorial|axial|star|cent(?:er|re)|centroid|vertex|edge|corner|cube")
-_DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}(?: [\d:]+)?")
+@dataclass
+class _Guess:
+    """Each step below narrows it. Columns are in the table's order."""
 
-
-@dataclass(frozen=True)
-class _Column:
-    name: str
-    cells: list[Cell]
-
-    @cached_property
-    def filled(self) -> list[float | str]:
-        return [cell for cell in self.cells if cell is not None]
-
-    @cached_property
-    def levels(self) -> int:
-        return len(set(self.filled))
-
-    @cached_property
-    def numeric(self) -> bool:
-        """A typing error does not make a column of numbers a category."""
-        numbers = sum(map(is_quantity, self.filled))
-        return any(isinstance(cell, float) for cell in self.filled) and 2 * numbers > len(self.filled)
-
-    @cached_property
-    def pass_fail(self) -> bool:
-        return all(outcome(cell) is not None for cell in self.filled)
+    table: Table
+    columns: list[Profile]
+    settings: list[Profile] = field(default_factory=list)
+    results: list[Profile] = field(default_factory=list)
+    blocks: list[Profile] = field(default_factory=list)
+    mixtures: list[Mixture] = field(default_factory=list)
+    aside: dict[str, str] = field(default_factory=dict)  # why, by column
+    questions: dict[str, str] = field(default_factory=dict)
 
     @property
-    def repeats(self) -> bool:
-        return 2 * self.levels <= len(self.filled)
+    def mixed(self) -> set[str]:
+        return {name for mixture in self.mixtures for name in mixture.components}
 
-    @property
-    def few_valued(self) -> bool:
-        return self.levels <= _MOST_DISCRETE_LEVELS and self.repeats
-
-    @property
-    def sparse(self) -> bool:
-        return 2 * len(self.filled) < len(self.cells)
-
-    def says(self, *patterns: re.Pattern[str]) -> bool:
-        return any(pattern.search(words(self.name)) for pattern in patterns)
-
-    @property
-    def named_setting(self) -> bool:
-        return self.says(_SET) and not self.named_result
-
-    @property
-    def named_result(self) -> bool:
-        rest = _SET.sub("", words(self.name))
-        return any(pattern.search(rest) for pattern in (_MORE_IS_BETTER, _LESS_IS_BETTER, _MEASURED))
+    def set_aside(self, reasons: dict[str, str]) -> None:
+        self.aside |= reasons
+        for group in (self.settings, self.results, self.blocks):
+            group[:] = [it for it in group if it.name not in reasons]
+        self.mixtures = [it for it in self.mixtures if reasons.keys().isdisjoint(it.components)]
 
 
 def guess_study(table: Table, name: str) -> Study:
     """A study of the table's rows. Columns that get no role are carried along."""
-    study = with_runs(Study.build({"name": name.strip() or "Untitled"}), table)
-    columns = [_Column(title, [run.values.get(title) for run in study.runs]) for title in study.columns]
-    columns = [column for column in columns if column.levels > 1 and not is_helper_name(column.name)]
-    blocks = [column for column in columns if _is_block(column)]
-    candidates = [column for column in columns if _is_variable(column)]
-    parts = [column for column in candidates if not column.says(_SUBTOTAL)]
-    mixtures = find_mixtures(_possible_components(parts)) or find_mixtures(_possible_components(candidates))
-    components = {name for mixture in mixtures for name in mixture.components}
-    results = _results(candidates, components)
-    settings = [c for c in candidates if c.name in components or not (c.name in results or c.sparse)]
-    chosen = {column.name: _factor(column, mixed=column.name in components) for column in settings}
-    chosen |= {column.name: Factor(name=column.name, kind="categorical", block=True) for column in blocks}
-    factors = [chosen[title] for title in study.columns if title in chosen][:MOST_FACTORS]
-    guessed = study.changed(
-        factors=factors,
-        mixtures=[mixture for mixture in mixtures if {f.name for f in factors}.issuperset(mixture.components)],
-        responses=[_response(column) for column in candidates if column.name in results][:MOST_RESPONSES],
+    refuse_too_many(table)
+    study = Study.build({"name": name.strip() or "Untitled", "model": NEW_STUDY_MODEL})
+    id_column = id_column_of(study, table, [])
+    guess = _Guess(table, [Profile.of(table, title) for title in table.columns if title != id_column])
+    sides = _take_sides(guess)
+    _sift_settings(guess)
+    _sift_results(guess)
+    _add_unvaried(guess, sides)
+    _fill_amounts(guess)
+    _keep_within_limits(guess)
+    chosen = {it.name: _factor(it, guess) for it in [*guess.settings, *guess.blocks]}
+    factors = [chosen[title] for title in table.columns if title in chosen]
+    table = amounts.with_unnamed_levels(guess.table, factors)
+    labels = [it for it in table.columns[:1] if guess.aside.get(it) == bookkeeping.COUNTS and not named.names_order(it)]
+    study = study.changed(
+        id_column=id_column or next((it for it in labels if _is_unique(table, it)), study.id_column),
+        factors=[amounts.with_absence(factor, table, factors) for factor in factors],
+        mixtures=guess.mixtures,
+        responses=[_response(it) for it in guess.results],
     )
-    return with_runs(guessed, table)
+    study = with_runs(study, table)
+    return study.changed(findings=[*_findings(guess, study), *study.findings])
 
 
-def _is_block(column: _Column) -> bool:
-    return names_block(column.name) and column.repeats and len(column.filled) >= 0.9 * len(column.cells)
+def _is_unique(table: Table, name: str) -> bool:
+    return len(set(table.column(name))) == len(table.rows)
 
 
-def _is_variable(column: _Column) -> bool:
-    name = column.name
-    if names_block(name) or column.says(_REMARKS) or _BOOKKEEPING.fullmatch(words(name)):
+def _take_sides(guess: _Guess) -> Sides:
+    ours = sum(map(is_helper_name, guess.table.columns)) > 1  # a lone "score" is the user's
+    varying = [it for it in guess.columns if it.levels > 1 and not _is_all_rest(it)]
+    guess.aside |= dict.fromkeys(excluded_by(guess.table), "It says which runs to leave out.")
+    guess.blocks = [it for it in varying if bookkeeping.is_block(it) and it.name not in guess.aside]
+    for column in (it for it in varying if it not in guess.blocks and it.name not in guess.aside):
+        if ours and is_helper_name(column.name):
+            guess.aside[column.name] = "It is a column that SVEM Lab adds to its sheets."
+        elif reason := bookkeeping.plain_reason(column):
+            guess.aside[column.name] = reason
+    left = [it for it in guess.columns if it not in guess.blocks and it.name not in guess.aside]
+    counters = [it for it in left if bookkeeping.is_counter(it)]
+    guess.mixtures = mixtures_among([it for it in left if it not in counters])
+    left = [it for it in left if it in varying or it.name in guess.mixed]
+    awaited = bool(_awaited(guess))
+    sides = find_sides([it for it in left if it not in counters], guess.mixed, results_awaited=awaited)
+    doses = [it for it in counters if _is_dose(it, guess, sides)]
+    if doses:
+        sure = guess.mixed | {it.name for it in doses}
+        sides = find_sides([it for it in left if it in doses or it not in counters], sure, results_awaited=awaited)
+    guess.settings, guess.results = list(sides.settings), list(sides.results)
+    guess.set_aside({it.name: bookkeeping.COUNTS for it in counters if it not in doses})
+    guess.mixtures = [it for it in guess.mixtures if {c.name for c in guess.settings}.issuperset(it.components)]
+    for column in doses:
+        guess.questions[column.name] = "It runs like a count, but the results follow it. Is it something that you set?"
+    backed = {it.name for it in sides.results if named.names_result(it.name)}
+    backed |= {it.name for it in sides.settings if named.names_setting(it.name)}
+    for title in [name for name in sides.doubtful if name not in backed][:_MOST_QUESTIONS]:
+        guess.questions[title] = "Did you set this, or measure it? The table does not show which."
+    return sides
+
+
+def _is_all_rest(column: Profile) -> bool:
+    return 2 * sum(map(is_rest, column.filled)) > len(column.filled)
+
+
+def mixtures_among(columns: list[Profile]) -> list[Mixture]:
+    """Subtotals are tried as parts only if nothing adds up without them."""
+    usable = [it for it in columns if it.numeric and it.side >= 0 and (it.side or not named.names_result(it.name))]
+    usable = [it for it in usable if not it.read_off]
+    for parts in ([it for it in usable if not named.names_total(it.name)], usable):
+        found = find_mixtures(pd.DataFrame({it.name: it.values for it in parts}, dtype=float))
+        if found := [it for it in found if not responds([c for c in parts if c.name in it.components], columns)]:
+            return found
+    return []
+
+
+def _is_dose(counter: Profile, guess: _Guess, sides: Sides) -> bool:
+    """A count at the edge of a table whose other settings make a design is the run order, drift or no drift."""
+    places = [guess.columns.index(it) for it in sides.settings]
+    at = guess.columns.index(counter)
+    if sum(it.stepped for it in sides.settings) > 1 and not min(places) < at < max(places) + 2:
         return False
-    if names_identifier(name) and (column.numeric or not column.repeats):
-        return False
-    if column.numeric or column.pass_fail:
-        return True
-    if all(_POINT_TYPES.search(words(str(cell))) for cell in column.filled):
-        return False
-    dated = all(_DATE.fullmatch(str(cell)) for cell in column.filled)
-    return not dated and column.levels <= min(_MOST_CATEGORIES, max(4, 0.7 * len(column.filled)))
+    others = [it for it in [*sides.settings, *sides.results] if it.numeric and it not in sides.plain]
+    return bookkeeping.is_dose_series(counter, sides.plain, others)
 
 
-def _possible_components(columns: list[_Column]) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            column.name: [cell if isinstance(cell, float) else np.nan for cell in column.cells]
-            for column in columns
-            if column.numeric and not column.named_result
-        },
-        dtype=float,
+def _awaited(guess: _Guess) -> list[Profile]:
+    """Empty columns after the last filled one: results that are yet to come."""
+    last = max((at for at, it in enumerate(guess.columns) if it.filled and it.name not in guess.aside), default=0)
+    empty = [it for it in guess.columns[last + 1 :] if not it.filled]
+    return [it for it in empty if not named.names_remarks(it.name) and not is_helper_name(it.name)]
+
+
+def _sift_settings(guess: _Guess) -> None:
+    guess.set_aside(bookkeeping.structure(guess.settings, guess.blocks, guess.mixed))
+    tied = worked_out(guess.settings, [it.components for it in guess.mixtures], guess.table.formulas)
+    guess.set_aside({name: _follows(sources) for name, sources in tied.items()})
+    for column in [it for it in guess.settings if it.name not in guess.mixed]:
+        if column.sparse and not bookkeeping.goes_with(column, guess.settings):
+            guess.set_aside({column.name: "It is empty in most runs."})
+        elif bookkeeping.may_be_block(column, guess.settings):
+            if _after_point_type(column, guess) or bookkeeping.splits_design(column, guess.settings):
+                guess.settings.remove(column)
+                guess.blocks.append(column)
+            codes = listed(map(as_text, column.steps), 4)
+            guess.questions[column.name] = f"Are {codes} amounts, or labels for operators, days or the like (a block)?"
+
+
+def _follows(sources: list[str]) -> str:
+    return f"It follows from {listed(sources)} in every run, so it cannot be set on its own."
+
+
+def _after_point_type(column: Profile, guess: _Guess) -> bool:
+    """Minitab writes two orders, the type of point and the block, in that order, in every language."""
+    at = guess.columns.index(column)
+    before = guess.columns[max(at - 3, 0) : at]
+    counted = [guess.aside.get(it.name) == bookkeeping.COUNTS for it in before]
+    return counted == [True, True, False] and before[-1] not in guess.settings
+
+
+def _sift_results(guess: _Guess) -> None:
+    words = [it for it in guess.results if not (it.numeric or it.pass_fail)]
+    guess.set_aside({it.name: "It is text among the results; only numbers and pass/fail are modelled." for it in words})
+    guess.set_aside(dict.fromkeys(bookkeeping.fits_and_residuals(guess.results), bookkeeping.FITTED))
+    _average_readings(guess)
+    for group in list(rescaled(guess.results)):
+        kept = max(reversed(group), key=lambda it: (named.goal_named(it.name) != "none", named.names_result(it.name)))
+        guess.set_aside({it.name: f"It is {kept.name} on another scale." for it in group if it is not kept})
+    for column in [it for it in guess.results if not (it.side or named.names_result(it.name)) and it.levels > 2]:
+        if len(guess.results) > 1 and (sources := follows(column, guess.settings)):
+            guess.set_aside({column.name: f"It follows from {listed(sources)} in every run, so it was not measured."})
+
+
+def _average_readings(guess: _Guess) -> None:
+    for readings in list(replicates.numbered_alike(guess.table)):
+        columns = [it for it in guess.results if it.name in readings.columns]
+        if len(columns) == len(readings.columns) and replicates.agree(readings, columns, guess.results):
+            given, place = replicates.mean_among(columns, guess.results), guess.results.index(columns[0])
+            guess.table = replicates.with_means(guess.table, [readings.name])
+            mean = Profile.of(guess.table, readings.name)
+            guess.results.insert(place, mean)
+            guess.set_aside({it.name: f"It is one reading of {mean.name}, whose mean is modelled." for it in columns})
+            guess.set_aside({given.name: f"It is the same as {mean.name}."} if given else {})
+            if not (readings.stated or given):
+                guess.questions[mean.name] = (
+                    f"Are {listed(readings.columns)} readings of one result? This is their mean."
+                )
+    for mean, columns in list(replicates.averaged_beside(guess.results)):
+        guess.set_aside({it.name: f"It is one of the readings that {mean.name} averages." for it in columns})
+
+
+def _add_unvaried(guess: _Guess, sides: Sides) -> None:
+    """What never varies but stands among the settings is part of the recipe."""
+    if not guess.results:
+        guess.results = _awaited(guess)
+    if not guess.settings:
+        return
+    order = guess.columns[::-1] if sides.mirrored else guess.columns
+    places = [order.index(it) for it in guess.settings]
+    end = next((at for at, it in enumerate(order) if at > max(places) and it in [*sides.results, *guess.results]), None)
+    counters = sum(reason == bookkeeping.COUNTS for reason in guess.aside.values())
+    fixed = [
+        it
+        for at, it in enumerate(order[:end])
+        if it not in guess.settings and bookkeeping.is_fixed_setting(it) and it.name not in guess.aside
+        if at > min(places) or (it.numeric and not (counters > 1 and it.steps[0] in (1, 2) and not it.unit))
+    ]
+    for at, mixture in enumerate(guess.mixtures):
+        guess.mixtures[at] = amounts.with_fixed(mixture, guess.columns, [c for c in fixed if c.name not in guess.mixed])
+    guess.settings += [it for it in fixed if it.name in guess.mixed or not _is_total(it, guess)]
+    rests = [it for it in guess.columns if any(map(is_rest, it.filled)) and it.name not in guess.mixed]
+    for rest in sorted(rests, key=lambda it: (not named.names_material(it.name), -guess.columns.index(it)))[:1]:
+        parts = [it for it in guess.settings if it.name not in guess.mixed and it is not rest]
+        if found := amounts.mixture_with_rest(rest, parts, guess.columns):
+            guess.mixtures.append(found)
+            guess.settings += [] if rest in guess.settings else [rest]
+            others = listed(name for name in found.components if name != rest.name)
+            guess.questions[rest.name] = f"It was taken to make {others} up to {as_text(found.total)}. Is that right?"
+        else:
+            guess.set_aside({rest.name: "It makes up a total that the table does not give. Write it as q.s. 100."})
+
+
+def _is_total(column: Profile, guess: _Guess) -> bool:
+    return (
+        column.numeric
+        and any(column.steps[0] == it.total for it in guess.mixtures)
+        and not (named.names_process(column.name))
     )
 
 
-def _results(columns: list[_Column], components: set[str]) -> set[str]:
-    """Settings stand to the left of results in nearly every sheet; names and repeated values show where they end."""
-    possible = [c for c in columns if c.name not in components and (c.numeric or c.pass_fail)]
-    named = {c.name for c in possible if c.named_result and (c.pass_fail or not c.few_valued or c is columns[-1])}
-    start = _first_result(columns, components, named)
-    later = {column.name for column in columns[start:]}
-    results = named | {c.name for c in possible if c.name in later and not (c.named_setting and c.repeats)}
-    return results or {column.name for column in possible[-1:] if len(columns) > 1}
+def _fill_amounts(guess: _Guess) -> None:
+    table = amounts.with_amounts(guess.table, guess.mixtures)
+    loose = [it for it in guess.settings if it.numeric and it.name not in guess.mixed]
+    totals = [it for it in guess.columns if it.numeric and named.names_total(it.name)]
+    shown = amounts.blanks_in_total([it for it in guess.columns if it in loose], totals)
+    for column in [*shown, *(it for it in loose if it.sparse)]:
+        table = amounts.with_filled(table, column.name, [0.0 if cell is None else cell for cell in column.cells])
+    for column in (it for it in loose if it.steps[0] >= 0 and not named.names_process(it.name)):
+        if any(
+            cell is None and is_dash(text)
+            for cell, text in zip(table.column(column.name), table.as_written(column.name), strict=True)
+        ):
+            table = amounts.with_dashes_as_none(table, [column.name])
+            guess.questions[column.name] = (
+                "A dash was read as none of it. If it means unknown, empty those cells below."
+            )
+    guess.table = table
 
 
-def _first_result(columns: list[_Column], components: set[str], named: set[str]) -> int:
-    leading = {column.name for column in takewhile(lambda column: column.pass_fail, columns)}
-
-    def designed(column: _Column) -> bool:
-        if column.pass_fail:
-            return column.name in components | leading
-        return column.name in components or column.few_valued or not column.numeric
-
-    first_named = next((at for at, column in enumerate(columns) if at and column.name in named), len(columns))
-    end = min(first_named, len(columns) - 1)
-    settings = [at for at, column in enumerate(columns[:end]) if designed(column) or column.named_setting]
-    if not settings:
-        return max(end, 1)
-    start = settings[-1] + 1
-    if any(column.numeric and not designed(column) and not column.repeats for column in columns[:start]):
-        return end  # some settings vary freely, so variety does not mark a result
-    while start < end and columns[start].pass_fail and not columns[start + 1].pass_fail:
-        start += 1
-    return start
+def _keep_within_limits(guess: _Guess) -> None:
+    factors = [it for it in guess.columns if it in guess.settings or it in guess.blocks]
+    spare = sorted(factors, key=lambda it: it.levels == 1 and it.name not in guess.mixed)[MOST_FACTORS:]
+    guess.set_aside({it.name: f"A study has at most {MOST_FACTORS} factors." for it in spare})
+    guess.set_aside(
+        {it.name: f"A study has at most {MOST_RESPONSES} results." for it in guess.results[MOST_RESPONSES:]}
+    )
 
 
-def _factor(column: _Column, *, mixed: bool) -> Factor:
-    if not column.numeric:
-        return Factor(name=column.name, kind="categorical")
-    return Factor(name=column.name, kind="discrete" if column.few_valued and not mixed else "continuous")
+def _factor(column: Profile, guess: _Guess) -> Factor:
+    if column in guess.blocks or not (column.numeric or column.name in guess.mixed):
+        return Factor(name=column.name, kind="categorical", block=column in guess.blocks)
+    shared = unit_in(guess.table.headings.get(column.name, "")) if not named.names_process(column.name) else ""
+    return Factor(name=column.name, kind="continuous", unit=column.unit or shared)
 
 
-def _response(column: _Column) -> Response:
-    return Response(name=column.name, family="binomial" if column.pass_fail else "gaussian", goal=_goal(column))
+def _response(column: Profile) -> Response:
+    family = "binomial" if column.pass_fail and column.filled else "gaussian"
+    unit = column.unit if family == "gaussian" else ""
+    return Response.build({"name": column.name, "family": family, "goal": named.goal_named(column.name), "unit": unit})
 
 
-def _goal(column: _Column) -> Literal["max", "min", "none"]:
-    more, less = column.says(_MORE_IS_BETTER), column.says(_LESS_IS_BETTER)
-    if more == less or _REVERSING.search(words(column.name).replace("pass fail", "pass")):
-        return "none"
-    return "max" if more else "min"
+def _findings(guess: _Guess, study: Study) -> list[Finding]:
+    modelled = {it.name for it in study.variables}
+    titled = {it.column for it in guess.table.findings if TITLES_KEPT in it.message}
+    found = [
+        Finding(kind="guessed", message=question, column=name)
+        for name, question in guess.questions.items()
+        if name in modelled and name not in titled
+    ]
+    for column in (it for it in guess.columns if it.name not in modelled and it.name != study.id_column):
+        reason = guess.aside.get(column.name, "It never varies." if column.filled else "It is empty.")
+        if named.names_whole_plots(column.name) or bookkeeping.SPLIT_PLOT in reason:
+            found.append(doubted(bookkeeping.SPLIT_PLOT, None, column.name))
+        reason = reason.removesuffix(bookkeeping.SPLIT_PLOT).strip()
+        found.append(Finding(kind="aside", message=reason, column=column.name))
+    return found

@@ -1,17 +1,19 @@
 """What the user should know about how the runs sit in the region."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..study import (
+    AtMost,
     Constraint,
     Dataset,
     Factor,
     Forbidden,
     Linear,
     Mixture,
+    Ratio,
     Study,
     as_text,
     fold,
@@ -71,7 +73,7 @@ def _off_total(study: Study, mixture: Mixture, runs: pd.DataFrame) -> Iterator[s
 
 
 def _outside(study: Study, factors: Sequence[Factor], runs: pd.DataFrame, verdict: str) -> Iterator[str]:
-    broken = [(it.name, _beyond(runs[it.name], it.low, it.high, runs[it.name].abs())) for it in factors if it.numeric]
+    broken = [(it.name, _out_of_range(it, runs)) for it in factors if it.numeric]
     broken += [(" with ".join(rule.names), _breaks(rule, runs)) for rule in study.constraints]
     outside = runs.index[np.any([marks for _, marks in broken], axis=0)] if broken else []
     if count := len(outside):
@@ -81,8 +83,19 @@ def _outside(study: Study, factors: Sequence[Factor], runs: pd.DataFrame, verdic
         yield f"{subject} outside today's limits on {names}: {places}. {verdict}"
 
 
+def _out_of_range(factor: Factor, runs: pd.DataFrame) -> np.ndarray:
+    values = runs[factor.name]
+    absent, beyond = (values == 0).to_numpy(), _beyond(values, factor.low, factor.high, values.abs())
+    return np.where(_has_levels(factor.only_with or {}, runs), beyond & ~(absent & factor.optional), ~absent)
+
+
+def _has_levels(levels: Mapping[str, Sequence[float | str]], runs: pd.DataFrame) -> np.ndarray:
+    hits = [runs[name].map(_spelling).isin(map(_spelling, wanted)) for name, wanted in levels.items()]
+    return np.all(hits, axis=0)
+
+
 def _tied(study: Study, factors: Sequence[Factor], runs: pd.DataFrame) -> Iterator[str]:
-    equalities = [it.names for it in study.constraints if not isinstance(it, Forbidden) and it.min == it.max]
+    equalities = [it.names for it in study.constraints if isinstance(it, Linear | Ratio) and it.min == it.max]
     numbers = runs[[factor.name for factor in factors if factor.numeric]]
     for name, sources in tied_columns(numbers, [*(it.components for it in study.mixtures), *equalities]).items():
         yield (
@@ -93,8 +106,10 @@ def _tied(study: Study, factors: Sequence[Factor], runs: pd.DataFrame) -> Iterat
 
 def _strays(study: Study, runs: pd.DataFrame) -> Iterator[str]:
     numbers = [(it.name, it.scale) for it in study.factors if it.numeric]
-    for name, scale in numbers + [(it.name, it.transform) for it in study.responses]:
+    may_be_absent = {it.name for it in study.factors if it.may_be_absent}
+    for name, scale in numbers + [(it.name, it.transform) for it in study.measures]:
         values = runs[name].dropna().sort_values()
+        values = values[values != 0] if name in may_be_absent else values
         ordered = np.log(values.to_numpy()) if scale == "log" else values.to_numpy()
         for end, others in [(0, ordered[1:]), (-1, ordered[:-1])] if values.nunique() >= _FEWEST_VALUES else ():
             if np.abs(others - ordered[end]).min() > _STRAY * np.ptp(others):
@@ -107,8 +122,9 @@ def _strays(study: Study, runs: pd.DataFrame) -> Iterator[str]:
 
 def _breaks(rule: Constraint, runs: pd.DataFrame) -> np.ndarray:
     if isinstance(rule, Forbidden):
-        hits = [runs[name].map(_spelling).isin(map(_spelling, levels)) for name, levels in rule.forbid.items()]
-        return np.all(hits, axis=0)
+        return _has_levels(rule.forbid, runs)
+    if isinstance(rule, AtMost):
+        return ((runs[list(rule.of)] > 0).sum(axis=1) > rule.at_most).to_numpy()
     if isinstance(rule, Linear):
         terms = runs[list(rule.terms)] * pd.Series(rule.terms)
         size = terms.abs().sum(axis=1) * (2e6 if rule.min == rule.max else 1)  # an equality may be off by rounding
@@ -127,7 +143,8 @@ def _beyond(values: pd.Series, low: float | None, high: float | None, size: pd.S
 
 
 def _unlisted(factors: Sequence[Factor], runs: pd.DataFrame) -> Iterator[str]:
-    found = {it.name: _missing(runs[it.name].unique(), it.levels) for it in factors if it.levels}
+    allowed = {it.name: [*it.levels, *[0.0] * it.may_be_absent] for it in factors if it.levels}
+    found = {name: _missing(runs[name].unique(), levels) for name, levels in allowed.items()}
     if words := _by_factor(found):
         yield f"Some runs have levels that are not listed: {words}. They count in the fit, but are never proposed."
 

@@ -8,10 +8,17 @@ from typing import TypeVar
 from ..errors import InputError
 from ..sheets.bench import is_helper_name
 from ..study import Cell, Factor, Finding, Response, Run, Study, as_text, fold, listed
-from ..tables.cells import is_placeholder, parse_cell, readings
-from ..tables.columns import level_key
+from ..study.settings import MOST_RUNS
+from ..tables.cells import is_placeholder, limit_side, parse_cell, readings
+from ..tables.columns import NOT_MEASURED
+from ..tables.levels import level_key
 from ..tables.names import distinct, names_block, names_identifier
 from ..tables.table import Table, changed, doubted, quoted
+from .amounts import with_amounts, with_dashes_as_none
+from .exclusions import excluded_by
+from .profiles import as_outcome
+from .replicates import with_means
+from .vocabulary import names_order
 
 Variable = TypeVar("Variable", Factor, Response)
 _BRACKETED = re.compile(r"[(（](.+)[)）]|\[(.+)\]")
@@ -35,14 +42,7 @@ def match_columns(table: Table, names: Sequence[str], former: Mapping[str, str])
             spelling[column] = name
             if unit:
                 units.setdefault(column, unit)
-    new = {column: spelling.get(column, column) for column in table.columns}
-    return replace(
-        table,
-        columns=tuple(new.values()),
-        rows=tuple({new[column]: cell for column, cell in row.items()} for row in table.rows),
-        units={new[column]: unit for column, unit in units.items()},
-        findings=tuple(f.changed(column=new[f.column]) if f.column in spelling else f for f in table.findings),
-    )
+    return replace(table, units=units).renamed(spelling)
 
 
 def _unit_after(name: str, header: str) -> str | None:
@@ -58,24 +58,43 @@ def _unit_after(name: str, header: str) -> str | None:
     return None
 
 
+def modelled_names(study: Study) -> list[str]:
+    """The columns that a table of this study's runs has."""
+    return [it.name for it in study.factors] + [it.name for it in study.measures]
+
+
+def refuse_too_many(table: Table) -> None:
+    if len(table.rows) > MOST_RUNS:
+        raise InputError(f"{table.name} has {len(table.rows):,} runs; the limit is {MOST_RUNS:,}. Leave some out.")
+
+
+def in_terms_of(study: Study, table: Table, names: Sequence[str]) -> Table:
+    """The table under these names of the study's, with the means and amounts that it leaves to its reader."""
+    table = with_means(match_columns(table, names, study.former_names), [it.name for it in study.measures])
+    absent = [it.name for it in study.factors if (it.may_be_absent or it.low == 0) and it.name in table.columns]
+    return with_dashes_as_none(with_amounts(table, study.mixtures), absent)
+
+
 def with_runs(study: Study, table: Table) -> Study:
     """The study with the table's rows in place of its runs."""
-    variables: list[Factor | Response] = [*study.factors, *study.responses]
-    modelled = [variable.name for variable in variables]
-    table = match_columns(table, modelled, study.former_names)
+    refuse_too_many(table)
+    variables: list[Factor | Response] = [*study.factors, *study.measures]
+    modelled = modelled_names(study)
+    table = in_terms_of(study, table, modelled)
     if missing := [name for name in modelled if name not in table.columns]:
         raise InputError(
             f"{table.name} has no column for {listed(missing)}. Its columns are {listed(table.columns, 20)}. "
             "Add what is missing, or make the names agree with the study's."
         )
-    id_column = _id_column(study, table, modelled)
+    id_column = id_column_of(study, table, modelled)
     ids, renamed = _ids(table, id_column)
     columns = {name: table.column(name) for name in table.columns if name != id_column}
-    columns |= {variable.name: _as_modelled(variable, columns[variable.name]) for variable in variables}
+    columns |= {variable.name: as_modelled(variable, table) for variable in variables}
     runs = [
         Run(id=run_id, values={name: cells[at] for name, cells in columns.items() if cells[at] is not None})
         for at, run_id in enumerate(ids)
     ]
+    runs, excluded = _with_exclusions(runs, table, modelled)
     return study.changed(
         id_column=id_column or study.id_column,
         columns=tuple(columns),
@@ -83,11 +102,33 @@ def with_runs(study: Study, table: Table) -> Study:
         rounds=(),
         factors=[_with_unit(factor, table) for factor in study.factors],
         responses=[_with_unit(response, table) for response in study.responses],
-        findings=(*table.findings, *renamed, *_other_units(variables, table)),
+        findings=(
+            *(_with_undetected(finding, table, ids) for finding in table.findings),
+            *map(table.placed, [*renamed, *excluded]),
+            *other_units(variables, table),
+        ),
     )
 
 
-def _id_column(study: Study, table: Table, modelled: list[str]) -> str | None:
+def _with_exclusions(runs: list[Run], table: Table, modelled: list[str]) -> tuple[list[Run], list[Finding]]:
+    findings = []
+    for name, flags in excluded_by(table).items():
+        if name not in modelled and (rows := [str(n) for n, out in zip(table.row_numbers, flags, strict=True) if out]):
+            status = {"status": "excluded", "reason": f"the file's column {name} says so"}
+            runs = [run.changed(**status) if out else run for run, out in zip(runs, flags, strict=True)]
+            findings.append(changed(f"Excluded, as it says: row{'s' * (len(rows) > 1)} {listed(rows)}.", None, name))
+    return runs, findings
+
+
+def _with_undetected(finding: Finding, table: Table, ids: list[str]) -> Finding:
+    """Cells that said `ND` are empty in the study, so the finding keeps which they were."""
+    if finding.column not in table.columns or NOT_MEASURED not in finding.message:
+        return finding
+    cells = zip(ids, table.column(finding.column), table.as_written(finding.column), strict=True)
+    return finding.changed(runs=[run_id for run_id, cell, text in cells if cell is None and limit_side(text)])
+
+
+def id_column_of(study: Study, table: Table, modelled: list[str]) -> str | None:
     carried = [name for name in table.columns if name not in modelled]
     if own := [name for name in carried if level_key(name) == level_key(study.id_column)]:
         return min(own, key=lambda name: fold(name) != fold(study.id_column))
@@ -97,6 +138,7 @@ def _id_column(study: Study, table: Table, modelled: list[str]) -> str | None:
         return max(named, key=lambda name: _share_distinct(table.column(name)))
     first, cells = table.columns[0], table.column(table.columns[0])
     coded = all(isinstance(cell, str) and re.search(r"\d", cell) for cell in cells)
+    coded = coded or (names_order(first) and any(isinstance(cell, str) for cell in cells))
     counted = cells == list(range(1, len(cells) + 1)) and (names_block(first) or first.startswith("Column "))
     unique = len(cells) > 4 and _share_distinct(cells) > 0.9
     return first if first in free and unique and (coded or counted) else None
@@ -115,25 +157,29 @@ def _ids(table: Table, column: str | None) -> tuple[list[str], list[Finding]]:
     ids = distinct(
         [old or (f"{new} (new)" if fold(new) in taken else new) for old, new in zip(given, generated, strict=True)]
     )
-    findings = [
-        doubted(f"The ID {quoted(old)} is used twice; this run is called {quoted(new)}.", row, column)
-        if old
-        else changed(f"This run has no ID and is called {quoted(new)}.", row, column)
-        for old, new, row in zip(given, ids, table.row_numbers, strict=True)
-        if old != new
+    named = list(zip(given, ids, table.row_numbers, strict=True))
+    findings = []
+    if repeated := [(new, row) for old, new, row in named if old and old != new]:
+        message = f"IDs that are used twice got a number after them: {listed((quoted(new) for new, _ in repeated), 5)}."
+        findings.append(doubted(message, repeated[0][1], column))
+    findings += [
+        changed(f"This run has no ID and is called {quoted(new)}.", row, column) for old, new, row in named if not old
     ]
     return ids, findings
 
 
-def _as_modelled(variable: Factor | Response, cells: list[Cell]) -> list[Cell]:
+def as_modelled(variable: Factor | Response, table: Table) -> list[Cell]:
     """The study knows what the reader had to guess: which columns hold numbers, and how levels are spelled."""
+    cells = table.column(variable.name)
     if isinstance(variable, Response) and variable.binomial:
-        return cells
+        return [as_outcome(cell) for cell in cells]
     if isinstance(variable, Response) or variable.numeric:
         return [_as_number(cell) if isinstance(cell, str) else cell for cell in cells]
     levels = [as_text(level) for level in variable.levels or ()]
     spelling = {level_key(as_text(parse_cell(level))): level for level in levels}
     spelling |= {level_key(level): level for level in levels}
+    pairs = zip(cells, table.as_written(variable.name), strict=True)
+    cells = [cell if cell is None or level_key(as_text(cell)) in spelling else text for cell, text in pairs]
     return [cell if cell is None or cell in levels else spelling.get(level_key(as_text(cell)), cell) for cell in cells]
 
 
@@ -148,7 +194,7 @@ def _with_unit(variable: Variable, table: Table) -> Variable:
     return variable.changed(unit=variable.unit or table.units.get(variable.name, ""))
 
 
-def _other_units(variables: list[Factor | Response], table: Table) -> list[Finding]:
+def other_units(variables: Sequence[Factor | Response], table: Table) -> list[Finding]:
     return [
         doubted(
             f"The file has this in {unit} and the study in {variable.unit}; nothing was converted.", None, variable.name

@@ -1,22 +1,24 @@
 """Steps that suit the precision of the data."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from math import floor, isfinite, log10
 
 from ..errors import InputError
 from ..space.region import Region
 from ..study import Dataset, Factor, Study
+from .vocabulary import names_count
 
 _FEWEST_STEPS = 10  # across a range
 _USUAL_STEPS = 40
 _MOST_STEPS = 10_000
+_MOST_LEVELS = 5
 
 
-def precision(values: Iterable[float]) -> float | None:
-    """The last decimal place that the values use; None if they are all 0 or missing."""
+def precision(values: Iterable[float], *, whole: bool = False) -> float | None:
+    """The last decimal place that the values use, with `whole` at most 1; None if they are all 0 or missing."""
     places = [_last_place(value) for value in values if value and isfinite(value)]
-    return _power(min(places)) if places else None
+    return _power(min(places + [0] * whole)) if places else None
 
 
 def suggest_step(values: Sequence[float], low: float, high: float) -> float | None:
@@ -27,6 +29,8 @@ def suggest_step(values: Sequence[float], low: float, high: float) -> float | No
     if not places:
         return _power(_place_for(high - low, _USUAL_STEPS))
     finest, coarsest = _place_for(high - low, _MOST_STEPS / 10), _place_for(high - low, _FEWEST_STEPS)
+    if len(set(values)) <= min(_MOST_LEVELS, len(values) / 2):  # digits such as those of an axial point say nothing
+        finest = _place_for(high - low, _USUAL_STEPS)
     return _power(min(max(places[len(places) // 10], finest), coarsest))
 
 
@@ -52,6 +56,8 @@ def suggest_steps(study: Study, dataset: Dataset) -> dict[str, float]:
 
 
 def _wanted(factor: Factor, values: Sequence[float], low: float, high: float) -> float:
+    if values and names_count(factor.name) and all(value % 1 == 0 for value in values):
+        return 1.0
     step = suggest_step(values, low, high)
     if step is None:
         return max(precision([low]) or 1.0, _power(_place_for(abs(low) or 1, _MOST_STEPS)))
@@ -82,3 +88,10 @@ def _place_for(span: float, steps: float) -> int:
 
 def _power(place: int) -> float:
     return float(f"1e{place}")
+
+
+def with_suggested_steps(study: Study, names: Collection[str] | None = None) -> Study:
+    """With suggested steps for these factors, or for all."""
+    steps = suggest_steps(study, Dataset.of(study))
+    chosen = {name: step for name, step in steps.items() if names is None or name in names}
+    return study.changed(factors=[it.changed(step=chosen.get(it.name, it.step)) for it in study.factors])

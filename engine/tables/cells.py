@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..study import Cell
+from ..study import Cell, as_text
 from .grid import Raw, tidy
 
 _SIGNS = str.maketrans("−–—‐‑‒﹣－＋％．，’ʼ\u2009\u202f\u2007\xa0０１２３４５６７８９", "--------+%.,''    0123456789")
@@ -24,8 +24,21 @@ _MISSING = re.compile(
 )
 _NO_NUMBER = re.compile(r"na|nd|nan|null|n\.m\.?|missing|not (measured|determined|tested)|[-−–—]+|[.*?/•]", re.I)
 _QUALIFIED = re.compile(
-    r"(?:[<>≤≥~≈]=?|ca\.|approx\.) ?(?:[-−]?[\d.,]+ ?%?|LO[DQ])|\(\d[\d.,]*\)"
-    r"|[-−]?\d[\d.,]*(?:[-*?]| ?(?:±|\+/-) ?[\d.,]+ ?%?)",
+    r"(?:[<>≤≥＜＞~≈]=?|ca\.|approx\.) ?[-−]?[\d.,]+(?:e[-+]?\d+)? ?%?|\(\d[\d.,]*\)"
+    r"|[-−+]?\d[\d.,]*(?:[-*?]| ?%? ?(?:±|\+/?-) ?[\d.,]+ ?%? ?[a-h*]{0,4}| ?\([-−–+]?[\d.,]+\))",
+    re.IGNORECASE,
+)
+_BELOW = re.compile(
+    r"n\.? ?d\.?|n\.n\.|b\.?(?:l\.?q|q\.?l|d\.?l|lo[dq]|ld)\.?"
+    r"|(?:[<≤＜]|below) ?(?:l?lo[dq]|m?dl|ql|rl|l[dq]|n?w?[nb]g)"
+    r"|(?:not |un|none )detect(?:ed|able)|below (?:the )?(?:detection|limit).*|未检出|不検出|검출 ?안 ?됨|불검출",
+    re.IGNORECASE,
+)
+_ABOVE = re.compile(r"(?:[>≥＞]|above) ?(?:u?lo[dq]|max|range)|alq|aql|tntc|over(?:load|flow| ?range)", re.IGNORECASE)
+_REST = re.compile(
+    r"(?:(?:q\.? ?s\.? ?p?\.?|c\.? ?s\.? ?p\.?|q\.? ?b\.?|bal(?:ance|\.)?|rest|remainder|适量|適量|余量|残部|残量)"
+    r"(?: ?(?:to|ad|a|up to))?|(?:up )?to(?= ?\d)|ad(?= ?\d)|до(?= ?\d)|加至(?= ?\d))"
+    r"\.? ?(\d+(?:[.,]\d+)?)? ?(?:%|m?[gl])?",
     re.IGNORECASE,
 )
 FORMULA_START = r"\s*[=+\-@＝＋－＠]"
@@ -83,7 +96,42 @@ def is_quantity(cell: Raw) -> bool:
     """A number, or a stand-in for one such as `<0.05`."""
     if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
         return True
-    return readings(cell).value is not None or _QUALIFIED.fullmatch(cell) is not None
+    if readings(cell).value is not None or _QUALIFIED.fullmatch(cell):
+        return True
+    return bool(limit_side(cell)) and not (is_missing(cell) or is_placeholder(cell))
+
+
+def limit_side(cell: Cell) -> str:
+    """For a result beyond a limit that it does not state, such as `BLQ`: the sign to write before that limit."""
+    if not isinstance(cell, str):
+        return ""
+    return "<" if _BELOW.fullmatch(cell) else ">" if _ABOVE.fullmatch(cell) else ""
+
+
+def limit_advice(text: str) -> str:
+    sign = limit_side(text)
+    return f"If it means {'below' if sign == '<' else 'above'} a limit, write the limit, as in {sign}0.05"
+
+
+def is_dash(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip("-−–—/－―")
+
+
+def is_rest(cell: Cell) -> bool:
+    """Whether this says "as much as makes up the total": `q.s.`, `ad 100`, `balance`."""
+    return isinstance(cell, str) and _REST.fullmatch(cell) is not None
+
+
+def rest_total(text: str) -> float | None:
+    """The total that such a cell states."""
+    found = _REST.fullmatch(text)
+    return readings(found[1]).value if found and found[1] else None
+
+
+def split_sign(text: str) -> tuple[str, str]:
+    """`≤ 0.1` is "<" and "0.1"."""
+    found = re.match(r"([<≤＜≦]|[>≥＞≧])=? ?", text)
+    return ("<" if found[1] in "<≤＜≦" else ">", text[found.end() :]) if found else ("", text)
 
 
 def is_word(cell: Raw) -> bool:
@@ -100,7 +148,8 @@ def parse_cell(text: str) -> Cell:
     cell = tidy(text)
     if not cell or is_missing(cell):
         return None
-    found = readings(cell)
+    sign, number = split_sign(cell)
+    found = readings(number)
     if found.value is None or (found.ambiguous and "," in cell.translate(_SIGNS)):
         return unguarded(cell)
-    return found.value
+    return sign + as_text(found.value) if sign else found.value

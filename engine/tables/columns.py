@@ -3,20 +3,35 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 
-from ..study import Cell, Finding, as_text, fold, listed, outcome
-from .cells import Readings, is_missing, is_placeholder, is_quantity, readings, unguarded
-from .grid import Percent, Raw
+from ..study import Cell, Finding, as_text, listed, outcome
+from .cells import (
+    Readings,
+    is_missing,
+    is_placeholder,
+    is_quantity,
+    is_rest,
+    limit_advice,
+    limit_side,
+    readings,
+    unguarded,
+)
+from .dressed import Undressed, undressed
+from .grid import Padded, Percent, Raw
+from .levels import level_key, slips
 from .names import names_block, names_identifier
 from .number_formats import NOT_CALCULATED
 from .table import AmbiguousFile, Mark, ReadOptions, changed, doubted, quoted
 
+READ_AS_MISSING = "Read as missing"
+NOT_MEASURED = "was read as not measured"
+TWO_LEVELS = "are two levels. Is one a slip?"
 _MOST_SINGLE_FINDINGS = 20
 _ORDINARY = re.compile(r"[+-]?\d*\.?\d*(?:[eE][+-]?\d+)?", re.ASCII)
 _CODE = re.compile(r"0\d+|\d{16,}")
-_JOINER = re.compile(r"(?<=[^\W\d])[-_.](?=\w)|(?<=\d)[-_.](?=[^\W\d])")  # not between digits, nor at an end
 _WITH_UNIT = re.compile(r"[$€£] ?[\d.,]+|[-−]?[\d.,]+ ?[^\W\d]?[°µ/a-zA-Z$€£]{1,6}")
 
 Values = dict[int, Cell]  # by row number; missing cells are absent
@@ -26,6 +41,16 @@ Values = dict[int, Cell]  # by row number; missing cells are absent
 class Column:
     name: str
     cells: dict[int, Raw]  # by row number; empty cells are absent
+    dress: Undressed = field(default_factory=Undressed)  # what was taken off the numbers among them
+
+    @classmethod
+    def of(cls, name: str, cells: dict[int, Raw]) -> "Column":
+        if names_identifier(name) or names_block(name):
+            padded = {row: as_text(it).zfill(it.digits) for row, it in cells.items() if isinstance(it, Padded)}
+            return cls(name, cells | padded)
+        dress = undressed(name, cells)
+        bare = cls(name, cells | dress.numbers, dress)
+        return bare if not dress.numbers or bare.is_numeric else cls(name, cells)
 
     @cached_property
     def numbers(self) -> dict[int, Readings]:
@@ -42,11 +67,13 @@ class Column:
         if names_identifier(self.name) or names_block(self.name):
             return bool(self.others) or any(self._spelled_otherwise(row) for row in self.numbers)
         texts = [as_text(self.cells[row]) for row in self.numbers]
-        return all(text.isalnum() for text in texts) and any(_CODE.fullmatch(text) for text in texts)
+        codes = [text for text in texts if _CODE.fullmatch(text)]
+        amounts = 2 * len(set(texts)) <= len(texts) and all(len(text) < 4 for text in codes)  # 02, 05, 12, 02, ...
+        return bool(codes) and all(text.isalnum() for text in texts) and not amounts
 
     @cached_property
     def is_numeric(self) -> bool:
-        rest = [text for text in self.others.values() if not is_placeholder(text)]
+        rest = [text for text in self.others.values() if not (is_placeholder(text) or is_rest(text))]
         quantities = len(self.numbers) + sum(map(is_quantity, rest))
         return quantities > 0 and 2 * quantities >= len(self.numbers) + len(rest) and not self.is_code
 
@@ -79,14 +106,22 @@ class Notation:
 def read_column(column: Column, notation: Notation) -> tuple[Values, list[Finding]]:
     values, findings = _numbers(column, notation) if column.is_numeric else _texts(column)
     lost = {row: as_text(cell) for row, cell in column.cells.items() if row not in values}
-    uncalculated = [row for row, text in lost.items() if text == NOT_CALCULATED]
-    if uncalculated:
+    if uncalculated := [row for row, text in lost.items() if text == NOT_CALCULATED]:
         message = "A formula was saved without its result and is missing. Open the file in a spreadsheet and save it"
         findings.append(doubted(f"{message} ({_rows(uncalculated)}).", uncalculated[0], column.name))
-    if marked := {row: text for row, text in lost.items() if text != NOT_CALCULATED}:
+    if undetected := [row for row, text in lost.items() if limit_side(text) and column.is_numeric]:
+        text = lost[undetected[0]]
+        message = f"{quoted(text)} {NOT_MEASURED} ({_rows(undetected)}). {limit_advice(text)}, and it counts."
+        findings.append(doubted(message, undetected[0], column.name))
+    if marked := {row: lost[row] for row in sorted(lost.keys() - {*uncalculated, *undetected})}:
         spellings = listed(map(quoted, dict.fromkeys(marked.values())), 4)
-        findings.append(changed(f"Read as missing: {spellings} ({_rows(marked)}).", min(marked), column.name))
+        findings.append(changed(f"{READ_AS_MISSING}: {spellings} ({_rows(marked)}).", min(marked), column.name))
     return values, findings
+
+
+def written(column: Column, values: Values) -> dict[int, str]:
+    """The cells whose values do not show what they said."""
+    return {row: as_text(cell) for row, cell in column.cells.items() if row not in values} | column.dress.written
 
 
 def _rows(numbers: Iterable[int]) -> str:
@@ -103,9 +138,11 @@ def _numbers(column: Column, notation: Notation) -> tuple[Values, list[Finding]]
         for row, text in column.others.items()
         if not is_placeholder(text) or (signs and outcome(text) is not None)
     }
-    values: Values = {**numbers, **texts}
+    beyond = {row: sign + as_text(numbers[row]) for row, sign in column.dress.signs.items()}
+    values: Values = {**numbers, **beyond, **texts}
     pass_fail = all(outcome(value) is not None for value in values.values())
     findings = [
+        *column.dress.findings,
         *_respelled(column, numbers),
         *_percentages(column),
         *([] if pass_fail else _not_numbers(column, texts)),
@@ -178,12 +215,14 @@ def _percentages(column: Column) -> list[Finding]:
     return findings
 
 
+def not_a_number(text: str) -> str:
+    remedy = f"{limit_advice(text)}; otherwise" if limit_side(text) else "Correct it, or"
+    return f"{quoted(text)} is not a number. {remedy} leave it empty."
+
+
 def _not_numbers(column: Column, texts: dict[int, str]) -> list[Finding]:
-    rows = list(texts)
-    findings = [
-        doubted(f"{quoted(texts[row])} is not a number. Correct it, or leave it empty.", row, column.name)
-        for row in rows[:_MOST_SINGLE_FINDINGS]
-    ]
+    rows = [row for row, text in texts.items() if not is_rest(text)]
+    findings = [doubted(not_a_number(texts[row]), row, column.name) for row in rows[:_MOST_SINGLE_FINDINGS]]
     if rest := rows[_MOST_SINGLE_FINDINGS:]:
         findings.append(doubted(f"{len(rest)} more cells are not numbers ({_rows(rest)}).", rest[0], column.name))
     return findings
@@ -197,13 +236,9 @@ def _texts(column: Column) -> tuple[Values, list[Finding]]:
         texts = {row: text for row, text in texts.items() if text != "NA"}
     merged, findings = _merged_levels(column.name, texts)
     if not column.is_code and texts and all(_WITH_UNIT.fullmatch(text) for text in texts.values()):
-        message = f"Values such as {quoted(texts[min(texts)])} stay text. For numbers, move the unit to the header."
+        message = f"Values such as {quoted(texts[min(texts)])} stay text. For numbers, use one unit, in the header."
         findings.append(doubted(message, min(texts), column.name))
     return merged, findings
-
-
-def level_key(text: str) -> str:
-    return fold(text).replace(" ", "")
 
 
 def _merged_levels(name: str, texts: dict[int, str]) -> tuple[Values, list[Finding]]:
@@ -224,13 +259,8 @@ def _merged_levels(name: str, texts: dict[int, str]) -> tuple[Values, list[Findi
 
 def _look_alikes(name: str, texts: dict[int, str]) -> list[Finding]:
     """Levels that differ only by a hyphen or the like may be two substances, so they are doubted and not merged."""
-    usual: dict[str, str] = {}
     findings = []
-    for text, _ in Counter(texts.values()).most_common():
-        if (other := usual.setdefault(_JOINER.sub("", level_key(text)), text)) != text:
-            rows = [row for row in texts if texts[row] == text]
-            message = f"{quoted(text)} ({_rows(rows)}) and {quoted(other)} are two levels. Is one a slip?"
-            findings.append(doubted(message, rows[0], name))
-        if len(findings) == _MOST_SINGLE_FINDINGS:
-            break
+    for text, usual in islice(slips(Counter(texts.values())), _MOST_SINGLE_FINDINGS):
+        rows = [row for row in texts if texts[row] == text]
+        findings.append(doubted(f"{quoted(text)} ({_rows(rows)}) and {quoted(usual)} {TWO_LEVELS}", rows[0], name))
     return findings

@@ -8,22 +8,29 @@ from ..study import Finding, listed
 from .cells import is_missing, is_quantity, is_word
 from .grid import Grid, Raw, Row
 from .header import Header, label, preview, shape
+from .layout import Layout
+from .sections import section_titles
 from .summaries import labelled_summaries, suspects, unlabelled_summary
 from .table import changed, doubted
 
 
-def runs_of(grid: Grid, header: Header, body: dict[int, Row]) -> tuple[dict[int, Row], list[Finding]]:
-    rows = {number: dict(row) for number, row in body.items()}
+def runs_of(grid: Grid, layout: Layout) -> tuple[dict[int, Row], dict[int, str], list[Finding]]:
+    """The runs by row number, and the title of the table or section that each stands in, if these differ."""
+    header, rows = layout.header, {number: dict(row) for number, row in layout.body.items()}
     findings = _fill_merged(grid, header, rows)
-    for left_out in (_notes, labelled_summaries, _footer, unlabelled_summary):
+    remarks = _notes(header, rows)
+    lines = {number: label(row[min(row)]) for number in remarks if _is_remark(row := rows.pop(number))}
+    for left_out in (labelled_summaries, _footer, unlabelled_summary):
         for number, finding in left_out(header, rows).items():
             del rows[number]
             findings.append(finding)
+    titles, used = section_titles(layout, lines, list(rows))
+    findings = [*(finding for number, finding in remarks.items() if number not in used), *findings]
     findings += suspects(rows) + _ragged(grid, header, rows)
     if hidden := sorted(grid.hidden_rows & rows.keys()):
         message = f"Hidden rows were read like the others: {listed(map(str, hidden))}. Exclude them if they are void."
         findings.append(doubted(message, hidden[0]))
-    return rows, findings
+    return rows, titles, findings
 
 
 def _fill_merged(grid: Grid, header: Header, rows: dict[int, Row]) -> list[Finding]:

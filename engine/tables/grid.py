@@ -22,6 +22,12 @@ class Percent(float):
     """A number from a percent-formatted cell, as it is shown: 79.8 for 79.8%."""
 
 
+class Padded(float):
+    """A whole number that its cell format shows with leading zeros. They matter only in an ID."""
+
+    digits = 0
+
+
 @dataclass
 class Grid:
     """Sparse, so that a far-away cell costs no more than a near one. Positions count from 1."""
@@ -31,6 +37,7 @@ class Grid:
     merges: list[tuple[int, int, int]] = field(default_factory=list)  # top row, bottom row, column
     hidden_rows: set[int] = field(default_factory=set)
     fields: dict[int, int] = field(default_factory=dict)  # text files only: the fields in each row, empty ones too
+    formulas: dict[int, dict[int, set[int]]] = field(default_factory=dict)  # by column and row: the row's cells used
     separator: str = ""
     findings: list[Finding] = field(default_factory=list)
     characters: int = 0

@@ -1,29 +1,22 @@
-"""Column names and units from the one to three rows at the head of a table."""
+"""Column names and units from the rows at the head of a table."""
 
 import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..study import Finding, as_text, fold
+from ..study import Finding, as_text, fold, listed
 from .cells import is_word, unguarded
 from .grid import Raw, Row, letters
-from .names import distinct
+from .names import distinct, side_named
 from .table import changed, doubted, quoted
+from .units import is_bracketed, is_unit
 
-_SIMPLE_UNIT = (
-    r"(?:(?i:percent|celsius|kelvin|degrees?|microns?"
-    r"|(?:kilo|centi|milli|micro|nano)?(?:gram|lit[er]{2}|met[er]{2}|poise)s?)|"
-    r"[pnuμmcdkMG]?(?:g|[lL]|m|M|mol|s|Pa|V|W|J|N|Hz|S|Da|bar|U|eq)|h|hrs?|hours?|min|minutes?|secs?|d|days?"
-    r"|°\s?[CF]?|[oº]C|deg\.? ?[CF]?|C|K|rpm|RPM|pp[mb]|phr|psi|cP|cSt|equiv\.?|eq\.|a\.?u\.?|AU|R[LF]U|IU|CFU|mPas"
-    r"|[wv]|wt|vol|in|lb|kcal|ratio|parts?|fraction|units?|USD|EUR|[$€£‰Å])(?:\^?[-−]?[123])?"
+_NEEDS_GROUP = re.compile(
+    r"mean|avg|average|s\.?d\.?|std|sem?|min|max|low|high|value|before|after|coded|actual|uncoded|observed|predicted"
+    r"|(rep\w*|day|week|trial|run|n|r|t)?[ .=#]*\d+|i{1,3}|[\d.,]+ ?\S{1,5}|mw|mittelwert|media|moyenne|平均值?"
 )
-_UNIT = re.compile(
-    rf"[(\[].*[)\]]|(?:wt|mol|vol|w/[wv]|v/v)?[ .-]?%(?: ?\(?(?:[wv]/[wv]|wt|mol|vol)\)?)?"
-    rf"|(?:{_SIMPLE_UNIT}|1(?=/))(?:[ ·*./]{_SIMPLE_UNIT}){{0,3}}(?:/\w+)?"
-)
-_SPELLING = str.maketrans("µ²³¹⁻", "μ231-")
-_NEEDS_GROUP = re.compile(r"mean|avg|average|s\.?d\.?|std|sem?|min|max|low|high|value|(rep\w*|day)? ?\d+|before|after")
+_SYMBOL = re.compile(r"\(?(?:[xyz] ?\d{1,2}|[a-h])\)?")
 
 
 @dataclass(frozen=True)
@@ -31,6 +24,7 @@ class Header:
     row: int
     names: dict[int, str]  # by column; columns without a name are absent
     units: dict[int, str]
+    headings: dict[int, str]  # what stands over a name, and is no part of it
     findings: list[Finding]
 
 
@@ -54,28 +48,38 @@ def is_dashes(row: Row) -> bool:
 
 def is_units_row(row: Row) -> bool:
     texts = [label(cell) for cell in row.values() if is_word(cell) and fold(label(cell)) not in ("unit", "units")]
-    units = sum(len(text) < 40 and _UNIT.fullmatch(text.translate(_SPELLING)) is not None for text in texts)
+    units = sum(is_bracketed(text) or is_unit(text) for text in texts)
     return is_dashes(row) or (units > 0 and 2 * units >= len(texts))
 
 
 def read_header(rows: dict[int, Row]) -> Header:
-    """`rows` are a names row, or two, and perhaps a units row under them."""
+    """`rows` are one or more rows of names, and perhaps a row of units among them."""
     numbers = list(rows)
-    units, findings = {}, []
-    if len(numbers) > 1 and is_units_row(rows[numbers[-1]]):
-        last = numbers.pop()
+    units, headings, findings = {}, dict[int, str](), []
+    if last := next((number for number in reversed(numbers[1:]) if is_units_row(rows[number])), None):
+        numbers.remove(last)
         units = {column: _unit(label(cell)) for column, cell in rows[last].items() if is_word(cell)}
         findings.append(changed(f"Row {last} was read as the units.", last))
     names = _labels(rows[numbers[-1]])
     if len(numbers) > 1:
-        top, upper = numbers[-2], _labels(rows[numbers[-2]])
-        message = f"Rows {top} and {numbers[-1]} were read as one header."
-        if _complete(upper, names):
+        top, message = numbers[-2], f"Rows {listed(map(str, numbers))} were read as one header."
+        if _complete(_labels(rows[top]), names):
             findings.append(doubted(f"{message} If row {numbers[-1]} is a run, choose row {top} as the header.", top))
         else:
             findings.append(changed(message, top))
-        names = _combined(upper, names)
-    return Header(numbers[-1], names, {column: unit for column, unit in units.items() if unit}, findings)
+    for number in reversed(numbers[:-1]):
+        upper = _labels(rows[number])
+        lone = {c: text for c, text in names.items() if c in upper and not side_named(upper[c]) and _only_unit(text)}
+        units = {column: _unit(text) for column, text in lone.items()} | units
+        above = _spanning(upper, names)
+        names = _combined(upper, {column: text for column, text in names.items() if column not in lone}, above)
+        headings |= {c: text for c, text in above.items() if text != names[c] and not side_named(headings.get(c, ""))}
+    return Header(numbers[-1], names, {column: unit for column, unit in units.items() if unit}, headings, findings)
+
+
+def _only_unit(text: str) -> bool:
+    inner = text[1:-1] if is_bracketed(text) else text
+    return is_unit(inner) and (inner != text or not (_NEEDS_GROUP.fullmatch(fold(text)) or text.isalpha()))
 
 
 def _labels(row: Row) -> dict[int, str]:
@@ -90,18 +94,28 @@ def _complete(upper: dict[int, str], lower: dict[int, str]) -> bool:
 def _unit(text: str) -> str:
     if fold(text).strip("-–—=:[]()") in ("unit", "units", ""):
         return ""
-    return text[1:-1].strip() if text[0] + text[-1] in ("()", "[]") else text
+    return text[1:-1].strip() if text[0] + text[-1] in ("()", "[]", "（）") else text
 
 
-def _combined(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]:
+def _spanning(upper: dict[int, str], lower: dict[int, str]) -> dict[int, str]:
+    """What stands over each column. A heading holds for the columns to its right, up to the next or a gap."""
+    above, group = {}, ""
+    for column in sorted(upper.keys() | lower.keys()):
+        above[column] = group = upper.get(column, group if column - 1 in lower else "")
+    return above
+
+
+def _combined(upper: dict[int, str], lower: dict[int, str], above: dict[int, str]) -> dict[int, str]:
     """The lower name where it can stand alone; otherwise with the name of the group above it."""
     counts = Counter(map(fold, lower.values()))
     subtitles = upper.keys() > lower.keys()
-    names, group = {}, ""
-    for column in sorted(upper.keys() | lower.keys()):
-        group = upper.get(column, group if column - 1 in lower else "")
+    symbols = {column for column, own in lower.items() if _SYMBOL.fullmatch(fold(own))}
+    names = {}
+    for column, group in above.items():
         own = lower.get(column, "")
-        vague = subtitles or counts[fold(own)] != 1 or _NEEDS_GROUP.fullmatch(fold(own))
+        unclear = counts[fold(own)] != 1 or _NEEDS_GROUP.fullmatch(fold(own))
+        titled = column in symbols and list(above.values()).count(group) == 1
+        vague = unclear or ((subtitles or titled) and not side_named(group))
         names[column] = f"{group} {own}".strip() if vague and fold(group) != fold(own) else own
     return names
 

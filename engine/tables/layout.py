@@ -7,13 +7,15 @@ from statistics import median
 
 from ..errors import InputError
 from ..study import Finding, fold, listed
-from .cells import is_quantity, is_word
+from .cells import is_quantity, is_word, readings
 from .grid import Grid, Row, letters, stretches
 from .header import Header, is_dashes, is_units_row, label, preview, read_header, shape
+from .names import side_named
 from .table import AmbiguousFile, ReadOptions, changed, doubted
 
 _LOOK_AHEAD = 6
 _MOST_CHOICES = 12
+_MOST_HEADER_ROWS = 4
 _MOST_TITLE_ROWS = 500
 
 
@@ -34,6 +36,8 @@ class Layout:
     header: Header
     body: dict[int, Row]  # by row number; notes and summary rows are still among them
     findings: list[Finding]
+    title: str  # the lone line over the header, if there is one
+    repeats: list[int]  # the rows in which the header stands again
 
 
 class _Rows:
@@ -96,10 +100,12 @@ def _layout(rows: _Rows, options: ReadOptions) -> Layout:
     head_words = [rows.words(at) for at in head]
     body: dict[int, Row] = {}
     others: list[int] = []
+    repeats = []
     for at in range(head[-1] + 1, len(rows)):
         number = rows.numbers[at]
         if _repeats(rows, at, head_words):
             findings.append(changed(f"Row {number} repeats the header; the rows under it join those above.", number))
+            repeats.append(number)
         elif not rows.starts_table(at) or (options.join and _wordy_run(rows, at, header)):
             if not others:
                 body[number] = rows.cells[at]
@@ -115,7 +121,8 @@ def _layout(rows: _Rows, options: ReadOptions) -> Layout:
         findings.append(doubted(f"Another table starts in row {start} and was left out.", start))
     if not body:
         raise NoTable(f"There are no rows under the header in row {header.row}. Add the runs, or pick another row.")
-    return Layout(header, body, findings)
+    above = rows.cells[head[0] - 1] if head[0] else {}
+    return Layout(header, body, findings, label(above[min(above)]) if len(above) == 1 else "", repeats)
 
 
 def _head(rows: _Rows, options: ReadOptions) -> list[int]:
@@ -128,16 +135,35 @@ def _head(rows: _Rows, options: ReadOptions) -> list[int]:
         first = rows.numbers.index(options.header_row)
         return [first, first + 1] if _continues(rows, first + 1) and is_units_row(rows.cells[first + 1]) else [first]
     head = [_first_header(rows, options)]
-    while _continues(rows, following := head[-1] + 1) and not (len(head) > 1 and is_units_row(rows.cells[head[-1]])):
+    while _continues(rows, following := head[-1] + 1) or _numbers_columns(rows, following):
+        if len(head) > 1 and is_units_row(rows.cells[head[-1]]) and not _holds_symbols(rows.cells[following]):
+            break
         if is_units_row(rows.cells[following]) or not rows.after_gap(following):
             head.append(following)
         elif rows.wide(following):
             head = [following]
         else:
             break
-    has_units = len(head) > 1 and is_units_row(rows.cells[head[-1]])
-    head = head[-3:] if has_units else head[-2:]
-    return [head[0] - 1, *head] if len(head) - has_units == 1 and _groups_above(rows, head[0]) else head
+    head = head[-_MOST_HEADER_ROWS:]
+    while len(head) < _MOST_HEADER_ROWS and _groups_above(rows, head[0], head):
+        head.insert(0, head[0] - 1)
+    return head
+
+
+def _holds_symbols(row: Row) -> bool:
+    return all(re.fullmatch(r"[A-Za-z]\d{0,2}", label(cell)) for cell in row.values())
+
+
+def _numbers_columns(rows: _Rows, at: int) -> bool:
+    """Whether a row of rising numbers tells apart the columns under one name, as 1, 2, 3 or 2, 4, 8 do."""
+    if at >= len(rows) - 1 or rows.after_gap(at) or not (numbered := rows.quantities[at]):
+        return False
+    upper, row, run = rows.cells[at - 1 : at + 2]
+    spanned = [column for column in numbered if column not in upper]
+    values = [(readings(row.get(column - 1, "")).value, readings(row[column]).value) for column in spanned]
+    rising = all(left is not None and right is not None and left < right for left, right in values)
+    alone = all(column in spanned or column + 1 in spanned for column in numbered)
+    return bool(spanned) and rising and alone and bool((run.keys() - row.keys()) or rows.captions(at))
 
 
 def _first_header(rows: _Rows, options: ReadOptions) -> int:
@@ -147,6 +173,8 @@ def _first_header(rows: _Rows, options: ReadOptions) -> int:
         count = len(rows.quantities[at])
         if len(rows.captions(at)) > count:
             return at
+        if at and not rows.quantities[at - 1] and _numbers_columns(rows, at):
+            return at - 1
         run = 2 * count > len(rows.cells[at]) or _numbered_like_next(rows, at)
         if not (run or count or numeric or _numbers_follow(rows, at)):
             return at
@@ -192,13 +220,15 @@ def _continues(rows: _Rows, at: int) -> bool:
     return is_units_row(rows.cells[at]) or (len(captions) > 1 and len(set(rows.words(at).values())) > 1)
 
 
-def _groups_above(rows: _Rows, at: int) -> bool:
+def _groups_above(rows: _Rows, at: int, head: list[int]) -> bool:
     """Whether the row over the names holds names of groups of columns, rather than a title."""
     if at == 0 or rows.after_gap(at) or rows.quantities[at - 1]:
         return False
-    above, names = rows.cells[at - 1], rows.cells[at]
+    above, names = rows.cells[at - 1], {column for row in head for column in rows.cells[row]}
     if max(above) > max(names) + 1 or any(label(cell).endswith(":") for cell in above.values()):
         return False
+    if any(side_named(label(cell)) for cell in above.values()) and (len(above) > 1 or min(above) != min(names)):
+        return True
     return max(above) > min(names) + 1 or (min(above) != min(names) and len(above) > 1)
 
 
@@ -243,9 +273,14 @@ def _non_latin(text: str) -> bool:
     return re.search(r"[\u0370-\u1cff\u2e80-\ud7ff]{2}", text) is not None
 
 
+def _titled(rows: _Rows, at: int) -> str:
+    title = f"{preview(rows.cells[at - 1])}, with " if at and len(rows.cells[at - 1]) == 1 else ""
+    return title + preview(rows.cells[at])
+
+
 def _which_table(rows: _Rows, header: Header, others: list[int], options: ReadOptions) -> UnclearLayout:
-    heads = {header.row: preview(header.names)}
-    heads |= {rows.numbers[at]: preview(rows.cells[at]) for at in others[:_MOST_CHOICES]}
+    heads = {header.row: _titled(rows, rows.numbers.index(header.row))}
+    heads |= {rows.numbers[at]: _titled(rows, at) for at in others[:_MOST_CHOICES]}
     choices = {f"The table at row {row}: {names}": replace(options, header_row=row) for row, names in heads.items()}
     if all(_aligned(rows.words(at), header) for at in others):
         choices["They are one table, with the same columns throughout"] = replace(options, join=True)

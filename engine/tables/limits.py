@@ -3,7 +3,7 @@
 from ..errors import InputError
 
 MEGABYTE = 2**20
-MOST_BYTES = 20 * MEGABYTE
+MOST_BYTES = 50 * MEGABYTE  # the upload box states the same
 MOST_UNPACKED_BYTES = 100 * MEGABYTE
 MOST_ROWS = 50_000
 MOST_COLUMNS = 500

@@ -8,7 +8,7 @@ from functools import lru_cache
 from xlrd import xldate_as_datetime
 
 from ..study import as_text
-from .grid import Percent, Raw
+from .grid import Padded, Percent, Raw
 
 BUILT_IN = {
     **dict.fromkeys([9, 10], "0%"),
@@ -32,7 +32,9 @@ def shown(value: float, code: str, *, from_1904: bool) -> Raw:
     if ("h" in symbols or "ss" in symbols) and value >= 0:
         return clock(value * 86_400)
     if len(symbols) > 1 and not symbols.strip("0") and value >= 0 and value.is_integer():
-        return as_text(value).zfill(len(symbols))
+        padded = Padded(value)
+        padded.digits = len(symbols)
+        return padded
     return value
 
 

@@ -1,40 +1,60 @@
 """The one reader behind uploads, pasted cells and the command line."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from ..errors import InputError
-from ..study import Finding, fold, listed
+from ..study import Finding, listed
 from . import limits
-from .columns import Column, Notation, read_column
+from .columns import Column, Notation, read_column, written
 from .data_rows import runs_of
-from .grid import Grid, Sheet, letters
+from .grid import Grid, Row, Sheet, letters
 from .header import column_names
-from .layout import NoHeader, NoTable, UnclearLayout, find_table
+from .layout import NoTable, find_table
 from .limits import refuse_above
-from .names import SHEET_NAMES
 from .readers import ods, xls, xlsx
 from .readers.archive import Archive
 from .readers.delimited import read_text
 from .readers.encoding import decode
-from .table import AmbiguousFile, ReadOptions, Table, changed, doubted, quoted
+from .sections import title_column
+from .sheet_choice import chosen_table
+from .table import ReadOptions, Table, changed, doubted, quoted
+from .turning import turned
 
 _MOST_FINDINGS = 500
 _DETECT = ReadOptions()
+_SPACERS = "The table was read across the empty columns at"
 
 
-def read_table(content: bytes | str, name: str, options: ReadOptions = _DETECT) -> Table:
-    """Read a file's bytes, or pasted text. The kind of file is told from its content; `name` is for messages."""
+def read_table(content: bytes | str, name: str, options: ReadOptions = _DETECT, wanted: Collection[str] = ()) -> Table:
+    """Read a file's bytes, or pasted text. The kind of file is told from its content; `name` is for messages.
+
+    Among the sheets of a workbook, one with the `wanted` columns comes first.
+    """
     with _named(name):
         size = -(-len(content) // limits.MEGABYTE)
         refuse_above(size, limits.MOST_BYTES // limits.MEGABYTE, "MB")
         if isinstance(content, str):
             return _table(read_text(content), name, options)
         if content.startswith((b"PK\x03\x04", b"PK\x05\x06", xls.SIGNATURE)):
-            return _from_workbook(_sheets(content), name, options)
+            return _from_workbook(_sheets(content), name, options, wanted)
         text, findings = decode(content, options)
         return _table(replace(read_text(text), findings=findings), name, options)
+
+
+def table_from(path: str | Path, options: ReadOptions, wanted: Collection[str] = ()) -> Table:
+    return read_table(file_content(Path(path)), Path(path).name, options, wanted)
+
+
+def file_content(path: Path) -> bytes:
+    """One byte past the limit is enough for a parser to refuse the file."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the name and the folder.") from None
 
 
 @contextmanager
@@ -73,101 +93,83 @@ def _sheets(content: bytes) -> list[Sheet]:
     return sheets
 
 
-def _from_workbook(sheets: list[Sheet], name: str, options: ReadOptions) -> Table:
-    names = tuple(sheet.name for sheet in sheets)
-    if options.sheet is not None:
-        return replace(_from_sheet(_sheet_called(sheets, options.sheet), name, options), sheets=names)
-    table = _first_table([sheet for sheet in sheets if not sheet.hidden] or sheets, name, options)
-    others = [quoted(other) for other in names if other != table.sheet and (table.sheet, other) != SHEET_NAMES]
-    notes = [doubted(f"The sheet {quoted(table.sheet or '')} was read, and not {listed(others)}.")] if others else []
-    return replace(table, sheets=names, findings=(*notes, *table.findings))
+def _from_workbook(sheets: list[Sheet], name: str, options: ReadOptions, wanted: Collection[str]) -> Table:
+    def read(sheet: Sheet) -> Table:
+        with _named(f"sheet {quoted(sheet.name)}"):
+            with _undamaged():
+                grid = sheet.load()
+            return replace(_table(grid, name, options), sheet=sheet.name)
 
-
-def _sheet_called(sheets: list[Sheet], name: str) -> Sheet:
-    found = [sheet for sheet in sheets if sheet.name == name] or [s for s in sheets if fold(s.name) == fold(name)]
-    if not found:
-        raise InputError(f"It has no sheet {quoted(name)}. Pick one of {listed(quoted(s.name) for s in sheets)}.")
-    return found[0]
-
-
-def _first_table(sheets: list[Sheet], name: str, options: ReadOptions) -> Table:
-    """The first sheet with a column of numbers; a cover sheet or a list of settings has none."""
-    outcomes: list[Table | InputError] = []
-    for sheet in sheets:
-        try:
-            table = _from_sheet(sheet, name, options)
-        except NoTable as error:
-            outcomes.append(error)
-        except AmbiguousFile as error:
-            error.choices = _with_sheets(error, sheet, sheets, options)
-            if not isinstance(error, NoHeader):
-                raise
-            outcomes.append(error)
-        else:
-            if _has_numbers(table):
-                return table
-            outcomes.append(table)
-    best = min(outcomes, key=lambda found: (not isinstance(found, AmbiguousFile), -len(getattr(found, "columns", ()))))
-    if isinstance(best, InputError):
-        raise best
-    return best
-
-
-def _with_sheets(
-    error: AmbiguousFile, sheet: Sheet, sheets: list[Sheet], options: ReadOptions
-) -> dict[str, ReadOptions]:
-    here = {answer: replace(choice, sheet=sheet.name) for answer, choice in error.choices.items()}
-    others = [other.name for other in sheets if other is not sheet and isinstance(error, UnclearLayout)]
-    return here | {f"The sheet {quoted(other)} instead": replace(options, sheet=other) for other in others}
-
-
-def _has_numbers(table: Table) -> bool:
-    counts = [sum(isinstance(cell, float) for cell in table.column(name)) for name in table.columns]
-    enough = len(table.columns) > 2 or len(table.rows) > 2
-    return enough and len(table.columns) > 1 and max(counts) > 0.6 * len(table.rows)
-
-
-def _from_sheet(sheet: Sheet, name: str, options: ReadOptions) -> Table:
-    with _named(f"sheet {quoted(sheet.name)}"):
-        with _undamaged():
-            grid = sheet.load()
-        return replace(_table(grid, name, options), sheet=sheet.name)
+    return replace(chosen_table(sheets, read, options, wanted), sheets=tuple(sheet.name for sheet in sheets))
 
 
 def _table(grid: Grid, name: str, options: ReadOptions) -> Table:
+    if (turn := turned(grid, options)) is None:
+        return _upright_table(grid, name, options)
+    table = _upright_table(
+        turn.grid, name, replace(options, header_row=min(turn.grid.rows), first_column=None, join=True)
+    )
+    rows = sorted(turn.grid.columns)
+    table = replace(table, turned=dict(zip(table.columns, rows, strict=False)))
+    findings = [table.placed(it) for it in table.findings if _SPACERS not in it.message]
+    headings = {column: turn.headings[row] for column, row in table.turned.items() if row in turn.headings}
+    return replace(table, findings=(*turn.findings, *findings), headings=headings, header_row=rows[0])
+
+
+def _upright_table(grid: Grid, name: str, options: ReadOptions) -> Table:
     layout = find_table(grid, options)
     header = layout.header
-    rows, left_out = runs_of(grid, header, layout.body)
+    rows, titles, left_out = runs_of(grid, layout)
     if not rows:
         raise NoTable(f"There are no runs under the header in row {header.row}. Add them, or pick another row.")
     positions = sorted(set(header.names).union(*rows.values()))
     names, renamed = column_names(header, positions)
+    called = dict(zip(positions, names, strict=True))
     columns = [
-        Column(title, {number: row[position] for number, row in rows.items() if position in row})
-        for title, position in zip(names, positions, strict=True)
+        Column.of(title, {number: row[position] for number, row in rows.items() if position in row})
+        for position, title in called.items()
     ]
+    findings = [*grid.findings, *layout.findings, *_spacers(positions), *renamed, *left_out]
+    if titles:
+        title, note = title_column(titles, names)
+        columns.insert(0, Column(title, dict(titles)))
+        findings.append(note)
     notation = Notation(options, set().union(*(column.marks for column in columns)), grid.separator == ";")
     read = {column.name: read_column(column, notation) for column in columns}
-    findings = [*grid.findings, *layout.findings, *_spacers(positions), *renamed, *left_out]
     findings += [finding for _, found in read.values() for finding in found]
+    units = {title: header.units[at] for at, title in called.items() if at in header.units}
     return Table(
         name=name,
-        columns=tuple(names),
+        columns=tuple(read),
         rows=tuple({title: values.get(number) for title, (values, _) in read.items()} for number in rows),
         row_numbers=tuple(rows),
-        units={title: header.units[at] for title, at in zip(names, positions, strict=True) if at in header.units},
+        units=units | {column.name: column.dress.unit for column in columns if column.dress.unit},
         findings=_capped(findings),
         sheets=(),
         sheet=None,
         header_row=header.row,
         decimal=notation.decimal,
+        headings={title: header.headings[at] for at, title in called.items() if header.headings.get(at)},
+        written={column.name: texts for column in columns if (texts := written(column, read[column.name][0]))},
+        formulas=_calculated(grid, rows, called),
     )
+
+
+def _calculated(grid: Grid, rows: dict[int, Row], names: dict[int, str]) -> dict[str, tuple[str, ...]]:
+    """The columns that are formulas in nearly every run, with the columns that they use."""
+    found = {}
+    for column, formulas in grid.formulas.items():
+        own = [used for number, used in formulas.items() if number in rows]
+        sources = sorted(set().union(*own) & (names.keys() - {column}))
+        if column in names and sources and len(own) >= 0.8 * len(rows):
+            found[names[column]] = tuple(names[source] for source in sources)
+    return found
 
 
 def _spacers(positions: list[int]) -> list[Finding]:
     used = set(positions)
     gaps = [letters(position + 1) for position in positions[:-1] if position + 1 not in used]
-    return [changed(f"The table was read across the empty columns at {listed(gaps)}.")] if gaps else []
+    return [changed(f"{_SPACERS} {listed(gaps)}.")] if gaps else []
 
 
 def _capped(findings: list[Finding]) -> tuple[Finding, ...]:

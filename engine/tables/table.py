@@ -1,14 +1,20 @@
 """A table as it was understood, and the options that steer the reader."""
 
-from dataclasses import dataclass
-from typing import Literal
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, TypeVar
 
 import pandas as pd
 
 from ..errors import InputError
 from ..study import Cell, Finding
+from .grid import letters
 
 Mark = Literal[".", ","]
+T = TypeVar("T")
+
+_ROWS = re.compile(r"“[^”]*”|\b([Rr]ow)(s? \d+(?:(?:, | and )\d+(?: more)?)*)")
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class ReadOptions:
     encoding: str | None = None
     first_column: int | None = None  # picks one of several tables that stand side by side
     join: bool = False  # what looks like several tables is one
+    runs_in: Literal["rows", "columns"] | None = None
 
 
 class AmbiguousFile(InputError):
@@ -44,13 +51,79 @@ class Table:
     sheet: str | None
     header_row: int
     decimal: Mark
+    headings: dict[str, str] = field(default_factory=dict)  # what stands over a column's name, such as "Factor 1"
+    written: dict[str, dict[int, str]] = field(default_factory=dict)  # by row number: `12 ± 3`, `-`, `ND` and such
+    formulas: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the columns that a column is calculated from
+    turned: dict[str, int] = field(default_factory=dict)  # if the runs stood in columns: the row that each name had
+    rivals: dict[str, str] = field(default_factory=dict)  # if several sheets may hold the runs: a glimpse of each
 
     def column(self, name: str) -> list[Cell]:
         return [row[name] for row in self.rows]
 
+    def as_written(self, name: str) -> list[Cell]:
+        written = self.written.get(name, {})
+        return [written.get(number, row[name]) for number, row in zip(self.row_numbers, self.rows, strict=True)]
+
+    def with_columns(self, columns: Mapping[str, Sequence[Cell]], *findings: Finding) -> "Table":
+        """With these columns replaced, or added at the end."""
+        return replace(
+            self,
+            columns=tuple(dict.fromkeys([*self.columns, *columns])),
+            rows=tuple(row | {name: cells[at] for name, cells in columns.items()} for at, row in enumerate(self.rows)),
+            findings=(*self.findings, *map(self.placed, findings)),
+        )
+
+    def with_cells(self, cells: Mapping[tuple[int, str], Cell]) -> "Table":
+        """With cells corrected, by row number and column. What was doubted about them goes."""
+        rows = {number: dict(row) for number, row in zip(self.row_numbers, self.rows, strict=True)}
+        written = {name: dict(texts) for name, texts in self.written.items()}
+        for (number, name), cell in cells.items():
+            if name in rows.get(number, ()):
+                rows[number][name] = cell
+                written.get(name, {}).pop(number, None)
+        findings = tuple(it for it in self.findings if (it.row, it.column) not in cells)
+        return replace(self, rows=tuple(rows.values()), written=written, findings=findings)
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        new = {column: names.get(column, column) for column in self.columns}
+
+        def keyed(by_column: Mapping[str, T]) -> dict[str, T]:
+            return {new.get(column, column): value for column, value in by_column.items()}
+
+        return replace(
+            self,
+            columns=tuple(new.values()),
+            rows=tuple(map(keyed, self.rows)),
+            units=keyed(self.units),
+            headings=keyed(self.headings),
+            written=keyed(self.written),
+            formulas={name: tuple(new.get(it, it) for it in used) for name, used in keyed(self.formulas).items()},
+            turned=keyed(self.turned),
+            findings=tuple(it.changed(column=new[it.column]) if it.column in new else it for it in self.findings),
+        )
+
+    def worded(self, message: str) -> str:
+        """Messages count runs as rows. Where they stood in columns, they get the spreadsheet's letters instead."""
+        return _ROWS.sub(_as_columns, message) if self.turned else message
+
+    def placed(self, finding: Finding) -> Finding:
+        if not self.turned:
+            return finding
+        message = self.worded(finding.message)
+        if finding.row and finding.row != self.header_row and message == finding.message:
+            message = f"Column {letters(finding.row)}: {message}"
+        return finding.changed(message=message, row=self.turned.get(finding.column or ""))
+
     def frame(self) -> pd.DataFrame:
         """Columns without text are floats, NaN where missing; the others hold the cells as they are."""
         return pd.DataFrame({name: _series(self.column(name)) for name in self.columns})
+
+
+def _as_columns(found: re.Match[str]) -> str:
+    if not found[1]:
+        return found[0]
+    places = re.sub(r"\d+(?!\d| more)", lambda number: letters(int(number[0])), found[2])
+    return ("Column" if found[1] == "Row" else "column") + places
 
 
 def _series(cells: list[Cell]) -> pd.Series:

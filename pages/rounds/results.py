@@ -54,11 +54,11 @@ def results() -> None:
 
 def _half_done(study: Study) -> bool:
     planned = [run for run in study.runs if run.round == newest_round(study) and run.planned and run.status == "ok"]
-    return any(run.values.get(response.name) is None for run in planned for response in study.responses)
+    return any(run.values.get(response.name) is None for run in planned for response in study.measures)
 
 
 def _typing(study: Study, number: int) -> None:
-    modelled = [*(response.name for response in study.responses), *(factor.name for factor in study.factors)]
+    modelled = [*(response.name for response in study.measures), *(factor.name for factor in study.factors)]
     notes = [name for name in study.all_columns if name not in modelled] or ["Notes"]
     note("Double-click a cell and type. If a run was made differently from the plan, correct its settings too.")
     runs_grid("results", [run for run in study.runs if run.round == number], list(dict.fromkeys([*modelled, *notes])))

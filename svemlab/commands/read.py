@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from engine.intake.loading import table_from
 from engine.sheets import to_csv
+from engine.tables import table_from
 from svemlab.commands.console import print_bytes
 from svemlab.commands.reading import read_options, report_findings
 

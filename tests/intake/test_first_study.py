@@ -32,13 +32,13 @@ def test_a_subtotal_of_a_mixture_is_no_factor():
     parts = pd.DataFrame(np.random.default_rng(1).integers(5, 30, (16, 3)), columns=["Oil", "Wax", "Gum"])
     study = study_of(parts.assign(Water=100 - parts.sum(axis=1), **{"Fat dose": parts.Oil + parts.Wax}))
     assert list(kinds(study)) == ["Oil", "Wax", "Gum", "Water"]
-    assert "follows from Oil and Wax" in study.findings[-1].message
+    assert "follows from Oil and Wax" in study.findings[0].message
 
 
-@pytest.mark.parametrize(("rows", "kind"), [(slice(None), "continuous"), ([0, 3, 5, 6, 9, 10, 12, 15], "discrete")])
-def test_a_full_factorial_leaves_room_between_its_levels(rows, kind):
+@pytest.mark.parametrize("rows", [slice(None), [0, 3, 5, 6, 9, 10, 12, 15]])
+def test_a_factorial_or_a_fraction_leaves_room_between_its_levels(rows):
     table = pd.DataFrame(product([-1, 1], repeat=4), columns=list("ABCD")).iloc[rows]
-    assert kinds(study_of(table)) == dict.fromkeys("ABCD", kind)
+    assert kinds(study_of(table)) == dict.fromkeys("ABCD", "continuous")
 
 
 @pytest.mark.parametrize(

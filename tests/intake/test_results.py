@@ -158,8 +158,8 @@ REFUSED = {
     "a repeated ID": (["Batch,Viscosity", "B1,2", "B2,3", "b1,4"], "Batch is “B1” in both row 2 and row 4"),
     "a repeated new ID": (["Batch,Viscosity", "X1,2", "x1,4"], "in both row 2 and row 3"),
     "text for results": (
-        ["Batch,Viscosity", "B1,<5", "B2,3", "B3,21O"],
-        "Viscosity in row 2 is “<5”.*\n.*row 4 is “21O”",
+        ["Batch,Viscosity", "B1,BLQ", "B2,3", "B3,21O"],
+        "Viscosity in row 2 is “BLQ”.* as in <0.05.*\n.*row 4 is “21O”",
     ),
     "text for a setting": (["Batch,Oil,Viscosity", "B1,2O,11", "B2,20,13"], "Oil in row 2 is “2O”"),
     "text in a new run": ([HEADER, f"{PENDING},9", "22,70,8,400,Lecithin,thick"], "Viscosity in row 3 is “thick”"),

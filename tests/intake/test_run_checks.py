@@ -58,7 +58,7 @@ def warnings_of(*arguments):
 
 def test_a_run_clearly_off_its_total_is_named_but_rounding_is_not():
     (line,) = warnings_of(PARTS, [("ABC", 1)], [], [[0.33, 0.33, 0.33], [0.5, 0.25, 0.35], [0.17, 0.17, 0.67]])
-    assert line.startswith("A, B and C add up to 1.1 in row 2 (run R2), not to 1.")
+    assert line.startswith("A, B and C add up to 1.1 in run R2, not to 1.")
 
 
 def test_many_runs_off_their_total_share_a_line():
@@ -70,7 +70,7 @@ def test_runs_outside_the_limits_share_a_line():
     rules = [{"ratio": ["A", "B"], "max": 3}, {"terms": {"B": 1, "C": 1}, "max": 1.5}]
     runs = [[0.3, 0.1, 0], [0, 0, 0], [0.4, 0, 0], [0, 1, 1], [0, 0, 1.2]]
     (line,) = warnings_of(PARTS, [], rules, runs)
-    assert line.startswith("3 runs lie outside today's limits on C, A with B and B with C: row 3 (run R3), row 4")
+    assert line.startswith("3 runs lie outside today's limits on C, A with B and B with C: run R3, run R4")
     assert "still count" in line
 
 
@@ -145,7 +145,7 @@ def test_free_factors_are_never_tied_however_few_the_runs(runs):
 @pytest.mark.parametrize(("last", "scale", "count"), [(517.5, "linear", 1), (9, "linear", 0), (517.5, "log", 0)])
 def test_a_value_far_from_all_others_is_reported(last, scale, count):
     runs = [[value] for value in [*range(1, 9), last]]
-    expected = "A is 517.5 in row 9"
+    expected = "A is 517.5 in run R9"
     found = warnings_of([number("A", 1, 600, scale=scale)], [], [], runs)
     assert [it[: len(expected)] for it in found] == [expected] * count
 

@@ -65,7 +65,7 @@ def test_repeated_and_blank_ids_lose_no_row():
 
 def test_a_typing_error_is_refused_only_where_it_is_modelled():
     assert len(Dataset.of(with_runs(STUDY, read("Oil,Size,Haze\n1,2,21O\n3,4,5"))).measured) == 2
-    with pytest.raises(InputError, match=r"Size in row 1 .* is “21O”"):
+    with pytest.raises(InputError, match=r"Size in run R1-01 is “21O”"):
         Dataset.of(with_runs(STUDY, read("Oil,Size\n1,21O\n3,4")))
 
 
@@ -121,7 +121,8 @@ def test_roles_of_a_formulation_round():
         ("Filler", "continuous", False),
         ("Solvent", "continuous", False),
         ("Primer", "categorical", False),
-        ("Coats", "discrete", False),
+        ("Coats", "continuous", False),
+        ("Oven", "continuous", False),
         ("Day", "categorical", True),
     ]
     assert study.mixtures == (Mixture(components=("Resin", "Filler", "Solvent"), total=1),)
@@ -163,7 +164,7 @@ def test_a_mixture_of_twenty():
 def test_unrelated_columns_are_no_mixture(rows):
     for seed in range(0, 100, 10):
         study = guessed({f"c{number}": noise(seed + number, rows).round() for number in range(10)})
-        assert (study.mixtures, [response.name for response in study.responses]) == ((), ["c9"])
+        assert (study.mixtures, study.responses[-1].name) == ((), "c9")
 
 
 def test_signs_are_settings_on_the_left_and_results_on_the_right():

@@ -20,7 +20,7 @@ def ods(rows=1, columns=1):
 
 
 TOO_MUCH = {
-    "20 MB": lambda: b"1" * (20 * 2**20 + 1),
+    "50 MB": lambda: b"1" * (50 * 2**20 + 1),
     "50,000 rows": lambda: b"x,y\n" + b"1,2\n" * 50_000,
     "500 columns": lambda: b"x," * 501 + b"\n" + b"1," * 501,
     "1,048,576 lines": lambda: b"\n" * 2_000_000,

@@ -38,14 +38,14 @@ def test_nothing_else_is_guessed(text):
     assert parse_cell(text) == text
 
 
-@pytest.mark.parametrize("text", ["21O", "<0.05", "> 100", "(1.5)", "12 ± 3", "None", "gelled"])
+@pytest.mark.parametrize("text", ["21O", "BLQ", "<LOD", "(1.5)", "3 (2)", "5 mg", "None", "gelled"])
 def test_text_among_numbers_is_shown_for_a_decision(text):
     table = read(table_of("1.5", text, "2"))
     assert table.column("y") == [1.5, text, 2]
     assert places(table, "doubted") == [(3, "y")]
 
 
-@pytest.mark.parametrize("text", ["n.d.", "ND", "NA", "NaN", "-", "—", "?", "#NUM!"])
+@pytest.mark.parametrize("text", ["NA", "NaN", "-", "—", "?", "#NUM!"])
 def test_placeholders_among_numbers_are_missing(text):
     table = read(table_of("1.5", text, "2"))
     assert table.column("y") == [1.5, None, 2]
@@ -123,9 +123,9 @@ def test_a_fraction_among_percentages_is_doubted():
     assert places(read(table_of("79.8%", "0.64", "55%")), "doubted") == [(3, "y")]
 
 
-def test_units_in_cells_are_pointed_out():
-    table = read(table_of("25 °C", "40 °C"))
-    assert table.column("y") == ["25 °C", "40 °C"]
+def test_mixed_units_in_cells_are_pointed_out():
+    table = read(table_of("25 °C", "300 K"))
+    assert table.column("y") == ["25 °C", "300 K"]
     assert "unit" in said(table, "doubted")
 
 

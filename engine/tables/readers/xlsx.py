@@ -19,9 +19,11 @@ from .archive import Archive
 
 WORKBOOK = "xl/workbook.xml"
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
+_REFERENCE = re.compile(r"(?<![\w!$])(\$?[A-Z]{1,3}\d{1,7})(?::(\$?[A-Z]{1,3}\d{1,7}))?(?![\w(])")
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
 _MOST_ENTRIES = 10_000
+_FEWEST_ZEROS = 3
 
 
 @dataclass(frozen=True)
@@ -30,18 +32,21 @@ class _Book:
     strings: list[str]
     formats: list[str]  # by style number
     from_1904: bool
+    stale: bool  # its writer asks for all formulas to be calculated when it is opened
 
 
 def xlsx_sheets(archive: Archive) -> list[Sheet]:
     links = list(islice(archive.elements("xl/_rels/workbook.xml.rels", (), {"Relationship"}), _MOST_ENTRIES))
     by_id = {link.get("Id"): _target(link) for link in links}
     by_type = {posixpath.basename(link.get("Type", "")): _target(link) for link in links}
-    entries = list(islice(archive.elements(WORKBOOK, (), {"sheet", "workbookPr"}), _MOST_ENTRIES))
+    entries = list(islice(archive.elements(WORKBOOK, (), {"sheet", "workbookPr", "calcPr"}), _MOST_ENTRIES))
+    refuse_above(sum(entry.tag == "sheet" for entry in entries), limits.MOST_SHEETS, "sheets")
     book = _Book(
         archive,
         _strings(archive, by_type.get("sharedStrings", "")),
         _formats(archive, by_type.get("styles", "")),
         from_1904=any(entry.get("date1904") in _TRUE for entry in entries),
+        stale=any(entry.get("fullCalcOnLoad") in _TRUE for entry in entries),
     )
     return [
         Sheet(entry.attrib["name"], entry.get("state", "visible") != "visible", partial(_grid, book, part))
@@ -55,7 +60,12 @@ def _target(link: Element) -> str:
 
 
 def _strings(archive: Archive, part: str) -> list[str]:
-    return [_text(item) for item in archive.elements(part, {"si"})] if part in archive else []
+    strings, characters = [], 0
+    for item in archive.elements(part, {"si"}) if part in archive else ():
+        strings.append(_text(item))
+        characters += len(strings[-1])
+        refuse_above(characters, limits.MOST_CHARACTERS, "characters")
+    return strings
 
 
 def _text(item: Element) -> str:
@@ -82,6 +92,7 @@ def _formats(archive: Archive, part: str) -> list[str]:
 
 def _grid(book: _Book, part: str) -> Grid:
     grid, number = Grid(), 0
+    zeros: dict[int, set[int]] = {}
     for element in book.archive.elements(part, {"row"}, {"mergeCell"}):
         if element.tag == "mergeCell":
             corners = [_position(corner) for corner in element.attrib["ref"].split(":")]
@@ -93,9 +104,33 @@ def _grid(book: _Book, part: str) -> Grid:
             column = _position(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
             if len(cell):
                 grid.put(number, column, _value(book, cell))
+            if (formula := cell.find("f")) is not None and column in grid.rows.get(number, ()):
+                grid.formulas.setdefault(column, {})[number] = _used_columns(formula.text or "", number)
+                if cell.findtext("v") == "0" and cell.get("t", "n") == "n":
+                    zeros.setdefault(column, set()).add(number)
         if element.get("hidden") in _TRUE and number in grid.rows:
             grid.hidden_rows.add(number)
+    _without_placeholders(grid, zeros, stale=book.stale)
     return grid
+
+
+def _without_placeholders(grid: Grid, zeros: dict[int, set[int]], *, stale: bool) -> None:
+    """Some writers store 0 as the result of every formula. One other result shows that they were calculated."""
+    blank = [column for column, rows in zeros.items() if len(rows) == len(grid.formulas[column])]
+    if stale or (len(blank) == len(grid.formulas) and sum(map(len, zeros.values())) >= _FEWEST_ZEROS):
+        for column in blank:
+            for number in zeros[column]:
+                grid.rows[number][column] = NOT_CALCULATED
+
+
+def _used_columns(formula: str, row: int) -> set[int]:
+    """The columns of its own row that a formula refers to."""
+    used: set[int] = set()
+    for first, last in _REFERENCE.findall(formula[:1000]):
+        (top, left), (bottom, right) = _position(first), _position(last or first)
+        if top == bottom == row and right - left < limits.MOST_COLUMNS:
+            used.update(range(left, right + 1))
+    return used
 
 
 def _position(address: str) -> tuple[int, int]:

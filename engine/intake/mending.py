@@ -1,0 +1,169 @@
+"""Cells that stand in the way of a fit, or are probably slips, and how each can be mended in place."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..study import Cell, Factor, Finding, Study, as_text
+from ..study.columns import cells_of
+from ..study.dataset import check_cell
+from ..study.edits import set_cells
+from ..tables.cells import limit_advice, limit_side, parse_cell
+from ..tables.columns import TWO_LEVELS
+from ..tables.levels import slips
+
+_LOOK_ALIKES = str.maketrans("OoIl", "0011")
+_NOT_A_NUMBER = "is not a number"
+_MOST_PROBLEMS = 8
+
+
+@dataclass(frozen=True)
+class BadCell:
+    place: str  # a run's ID or, in a sheet that is not entered yet, a row number
+    column: str
+    text: str
+    likely: str  # what was probably meant, or nothing
+
+
+@dataclass(frozen=True)
+class Undetected:
+    """The results of one column that lie beyond a limit which the table does not state."""
+
+    column: str
+    sign: str
+    text: str  # as the first of them was written
+    places: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Slip:
+    column: str
+    text: str
+    usual: str
+    places: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Repairs:
+    undetected: list[Undetected]
+    bad: list[BadCell]
+    slips: list[Slip]
+
+    def __len__(self) -> int:
+        return len(self.undetected) + len(self.bad) + len(self.slips)
+
+
+def problem_with(study: Study, column: str, cell: Cell, place: str) -> str | None:
+    """Why the study cannot take this cell, if it cannot."""
+    try:
+        check_cell(study, column, cell, place)
+    except InputError as error:
+        if isinstance(cell, str) and limit_side(cell) and column in (it.name for it in study.measures):
+            return f"{column} in {place} is “{cell}”. {limit_advice(cell)}; otherwise leave it empty."
+        return str(error)
+    return None
+
+
+def likely_number(text: str) -> str:
+    """`21O` is probably 210, and `ca. 5` or `5*` probably 5."""
+    for attempt in (text.translate(_LOOK_ALIKES), *re.findall(r"^[^\d<>]*?([-−]?\d[\d.,]*)\D*$", text)):
+        if any(map(str.isdigit, text)) and isinstance(number := parse_cell(attempt), float):
+            return as_text(number)
+    return ""
+
+
+def refuse_problems(problems: list[str]) -> None:
+    if problems:
+        more = len(problems) - _MOST_PROBLEMS
+        raise InputError("\n".join([*problems[:_MOST_PROBLEMS], *([f"And {more} more."] if more > 0 else [])]))
+
+
+def repairs_of(study: Study, cells: Mapping[str, Mapping[str, Cell]], slips: list[Slip]) -> Repairs:
+    """`cells` are by column and place."""
+    numbers = {it.name for it in study.measures if not it.binomial}
+    found = Repairs([], [], slips)
+    for name, column in cells.items():
+        texts = {place: cell for place, cell in column.items() if isinstance(cell, str)}
+        for sign in "<>" if name in numbers else "":
+            if places := tuple(place for place, text in texts.items() if limit_side(text) == sign):
+                found.undetected.append(Undetected(name, sign, texts[places[0]], places))
+        refused = {text for text in set(texts.values()) if problem_with(study, name, text, "")}
+        refused -= {text for text in refused if limit_side(text) and name in numbers}
+        found.bad.extend(BadCell(at, name, text, likely_number(text)) for at, text in texts.items() if text in refused)
+    return found
+
+
+def study_repairs(study: Study) -> Repairs:
+    runs = [run for run in study.runs if run.status != "excluded"]
+    names = [it.name for it in study.factors if it.numeric] + [it.name for it in study.measures]
+    cells = {name: {run.id: run.values.get(name) for run in runs} for name in names}
+    for finding in study.findings:
+        if finding.column and finding.column in [it.name for it in study.measures]:
+            cells[finding.column] |= {run: "ND" for run in finding.runs if cells[finding.column].get(run, "") is None}
+    return repairs_of(study, cells, list(_level_slips(study)))
+
+
+def without_bad_cells(study: Study) -> Study:
+    """For working out what they would otherwise hold up, such as steps."""
+    found = study_repairs(study)
+    changes: dict[str, dict[str, Cell]] = defaultdict(dict)
+    for cell in found.bad:
+        changes[cell.place][cell.column] = None
+    for cells in found.undetected:
+        for place in cells.places:
+            changes[place][cells.column] = None
+    return set_cells(study, changes) if changes else study
+
+
+def _level_slips(study: Study) -> Iterator[Slip]:
+    """Those that the reader doubted, and that have been neither mended nor confirmed."""
+    doubted = {it.column for it in study.findings if TWO_LEVELS in it.message}
+    for name in (it.name for it in study.factors if not it.numeric and it.name in doubted):
+        for text, usual in slips(Counter(map(as_text, cells_of(study, name)))):
+            if any(_doubts_level(it, name, text) for it in study.findings):
+                yield Slip(name, text, usual, tuple(run.id for run in study.runs if run.values.get(name) == text))
+
+
+def _doubts_level(finding: Finding, column: str, text: str) -> bool:
+    return finding.column == column and finding.message.startswith(f"“{text[:60]}") and TWO_LEVELS in finding.message
+
+
+def mended(study: Study, column: str, runs: Sequence[str], cell: Cell) -> Study:
+    """With this in the column of those runs, which may be what they held; what was doubted about them goes."""
+    olds = {as_text(run.values.get(column)) for run in study.runs if run.id in runs}
+    settled = [it for it in study.findings if it.column == column and set(it.runs) & set(runs)]
+    settled += [it for it in study.findings for old in olds if old and _doubts_level(it, column, old)]
+    study = set_cells(study, {run: {column: cell} for run in runs})
+    gone = olds - set(map(as_text, cells_of(study, column)))
+    factors = [_respelled(factor, column, gone, cell) for factor in study.factors]
+    return study.changed(factors=factors, findings=[it for it in study.findings if it not in settled])
+
+
+def _respelled(factor: Factor, column: str, gone: set[str], cell: Cell) -> Factor:
+    def respelled(levels: Sequence[float | str]) -> list[Cell]:
+        return list(dict.fromkeys(cell if cell is not None and level in gone else level for level in levels))
+
+    if factor.name == column and factor.levels:
+        return factor.changed(levels=respelled(factor.levels))
+    if factor.only_with and column in factor.only_with:
+        return factor.changed(only_with={**factor.only_with, column: respelled(factor.only_with[column])})
+    return factor
+
+
+def other_doubts(study: Study) -> list[Finding]:
+    """The reader's doubts about modelled columns or the whole table, but for those that are mended as above."""
+    modelled = {None, study.id_column, *(it.name for it in study.variables)}
+    return [
+        it
+        for it in study.findings
+        if it.kind == "doubted" and (it.column in modelled or it.row is None)
+        if not (it.runs or TWO_LEVELS in it.message or _NOT_A_NUMBER in it.message)
+    ]
+
+
+def with_doubts_checked(study: Study) -> Study:
+    """They stay on record among the reader's other notes."""
+    checked = other_doubts(study)
+    return study.changed(findings=[it.changed(kind="changed") if it in checked else it for it in study.findings])
