@@ -43,15 +43,26 @@ def use(svemlab, folder):
         tab.go("Candidates")
         accept = tab.page.get_by_role("button", name="Accept as round 2")
         assert accept.evaluate("it => getComputedStyle(it).backgroundColor") == "rgb(11, 107, 170)"
+        tab.press("Accept as round 2")
+        assert tab.download("Excel sheet", folder).stat().st_size
+        tab.press("Simulate the lab")
+        assert "Round 2 is complete" in tab.text
+        for page in ("Summary", "Explore"):
+            tab.go(page)
+        assert tab.page.get_by_role("slider").count() and not tab.outside
+
+
+def contents(folder):
+    return {path: path.lstat().st_mtime_ns for path in folder.rglob("*")}
 
 
 def main(kind):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         svemlab = install(kind, folder)
-        installed = set((folder / "venv").rglob("*"))
+        installed = contents(folder / "venv")
         use(svemlab, folder)
-        assert set((folder / "venv").rglob("*")) == installed, "Running wrote into the install folder."
+        assert contents(folder / "venv") == installed, "Running wrote into the install folder."
     print(f"Installed from {kind}: the command and the app work, and write nothing into the install folder.")
 
 

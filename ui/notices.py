@@ -6,6 +6,7 @@ import streamlit as st
 
 from engine.errors import SvemLabError
 from engine.store.studies import Damaged, Deleted, Loss, StoreError
+from ui.downloads import study_download
 from ui.session import Session, account, is_private, session, store
 from ui.text import say
 
@@ -32,6 +33,9 @@ def notices(state: Session) -> None:
             st.button("Restore it", on_click=guarded, args=(lambda: store().undelete(key),), type="primary")
     elif trouble := store().backup_trouble:
         say("warning", f"Backups are not being made. {trouble}")
+    for position, study in enumerate(state.left_unsaved):
+        say("warning", f"“{study.name}”, which was open before, is not saved yet. Download it before closing this tab.")
+        study_download(study, f"study:left:{position}")
     if state.refused:
         _refused(state, state.refused.what)
 
@@ -49,7 +53,7 @@ def _damaged(state: Session, loss: Loss) -> None:
     lines.append(account(loss))
     if state.open_study is not None:
         lines.append("The study that is open here is safe, and will be saved as you see it.")
-    if store().path.exists():
+    if not loss.gone:
         lines.append("The damaged file will be kept.")
     say("warning", "\n".join(lines))
     label = "Restore the backup" if loss.backed_up_at else "Rescue them" if loss.studies else "Begin an empty store"

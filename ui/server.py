@@ -22,7 +22,7 @@ from ui.session import is_loopback, store
 
 FIRST_PORT = 8501
 LOCAL_HOSTS = ["localhost", "127.0.0.1", "::1"]
-BACKUP_PAUSE = 10  # seconds, at least
+BACKUP_PAUSE = 2  # seconds, at least
 SCRIPT = Path(__file__).with_name("script.py")  # with no pages folder beside it, so that deep links reach the shell
 
 SETTINGS: dict[str, Any] = {
@@ -92,11 +92,14 @@ async def _running(_: st.App, *, open_browser: bool) -> AsyncIterator[None]:
 
 
 def _keep_backing_up() -> None:
-    """A large store is backed up less often, so that backups take a fiftieth of a core at most."""
+    """After each change; for a large store less often, so that backups take a fiftieth of a core at most."""
+    studies = store()
     while True:
+        studies.written.clear()
         start = time.thread_time()
-        store().upkeep()
+        studies.upkeep()
         time.sleep(max(BACKUP_PAUSE, 50 * (time.thread_time() - start)))
+        studies.written.wait(60)
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -74,6 +74,7 @@ class Session:
     saved: Saved | None = None  # the revision that the open study is, or builds on
     unsaved: StoreError | None = None  # why the study on screen is not in the store
     awaited: tuple[str, StoreError] | None = None  # a key that opens once its study, or the store, is restored
+    left_unsaved: list[Study] = field(default_factory=list)  # open before, and saved as soon as that works
     refused: Refused | None = None
     generation: int = 0  # goes up when the layout changes other than by an edit made here
     messages: list[tuple[str, str]] = field(default_factory=list)  # (kind, text), shown once
@@ -182,6 +183,11 @@ class Session:
 
     def catch_up(self) -> None:
         """Take the newest revision, unless this tab has work that the store lacks."""
+        with suppress(StoreError):
+            while self.left_unsaved and store().loss() is None:
+                saved = store().create(self.left_unsaved[0], "Saved what was open in a tab")
+                self.known.add(saved.key)
+                self.tell("toast", f"{self.left_unsaved.pop(0).name} is saved now, and listed on the Start page.")
         if self.awaited:
             self.open(self.awaited[0])
         if self.open_study is None:
@@ -250,7 +256,7 @@ class Session:
     def _write(self, study: Study, what: str) -> Saved:
         """What stands in the way is cleared if that can harm nothing: a store that is gone, or a deletion."""
         studies, base = store(), self.saved
-        if not studies.path.exists() and (loss := studies.loss()):
+        if (loss := studies.loss()) and loss.gone:
             studies.recover()
             self.tell("warning", f"The store of studies was missing, so it was restored. {account(loss)}")
         if base is None:
@@ -269,6 +275,8 @@ class Session:
         self.open_study, self.saved, self.unsaved = saved.study, saved, None
 
     def _switch(self, study: Study | None, saved: Saved | None) -> None:
+        if self.unsaved and not self._is_stored():
+            self.left_unsaved.append(self.study)
         self.open_study, self.saved = study, saved
         self.unsaved = self.refused = self.awaited = None
         self._forget_layout()

@@ -2,6 +2,7 @@
 
 import errno
 import sqlite3
+import threading
 import time
 import zlib
 from collections.abc import Iterator
@@ -96,6 +97,7 @@ class Database:
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
         self.trusted = False  # whether the whole file has been checked, with no sign of damage since
+        self.written = threading.Event()  # for whoever makes the backups
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
@@ -115,6 +117,7 @@ class Database:
             with self._transaction("BEGIN IMMEDIATE") as connection:
                 allow_deleting(connection)
                 yield connection
+        self.written.set()
 
     def inspect(self) -> None:
         """Raises Damaged. The whole file is read only the first time, and after a sign of damage."""

@@ -30,6 +30,7 @@ class Missing:
 @dataclass(frozen=True)
 class Loss:
     problem: str
+    gone: bool  # whether there is no file at all
     backed_up_at: datetime | None
     studies: int  # how many come back
     missing: tuple[Missing, ...]
@@ -94,7 +95,8 @@ def _rebuild(rebuilt: sqlite3.Connection, database: Database, backups: Backups, 
         allow_deleting(rebuilt)
         rebuilt.execute("UPDATE deleted SET deleted_at = ?", (revisions.now(),))  # it may have been wanted since
     reached = dict(rebuilt.execute("SELECT key, max(number) FROM revisions GROUP BY key"))
-    if database.path.exists():
+    gone = not database.path.exists()
+    if not gone:
         with suppress(*_UNREADABLE), closing(sqlite3.connect(database.path)) as damaged:
             damaged.execute("PRAGMA query_only = ON")
             damaged.execute("PRAGMA writable_schema = ON")  # which lets SQLite read a file that was cut short
@@ -106,7 +108,7 @@ def _rebuild(rebuilt: sqlite3.Connection, database: Database, backups: Backups, 
         if it.revision > reached.get(it.key, 0)
     )
     [(studies,)] = rebuilt.execute("SELECT count(*) FROM studies")
-    return Loss(problem, backup.made_at if backup else None, studies, missing, bool(receipts))
+    return Loss(problem, gone, backup.made_at if backup else None, studies, missing, bool(receipts))
 
 
 def _rescue(damaged: sqlite3.Connection, rebuilt: sqlite3.Connection, reached: dict[str, int]) -> None:

@@ -69,7 +69,7 @@ class Store:
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder).absolute()
         self._database = Database(self.folder)
-        self.path = self._database.path
+        self.path, self.written = self._database.path, self._database.written
         self.backups = Backups(self._database)
         self.backup_trouble: str | None = None  # why the last attempt at a backup failed
         self._assessed: tuple[object, Loss] | None = None

@@ -59,6 +59,16 @@ def test_an_idle_tab_gives_back_what_the_backup_lacks():
     assert [it.study.seed for it in (tab, other)] == [5, 5] and stored(tab).seed == 5
 
 
+def test_opening_another_study_does_not_drop_one_that_is_not_saved():
+    tab, _ = two_tabs(Study())
+    os.truncate(store().path, 0)
+    seed(tab, 5)
+    tab.begin(Study(seed=6), "Began", "Data")
+    tab.recover()
+    assert sorted(store().open(entry.key).study.seed for entry in store().listing()) == [5, 6]
+    assert (tab.left_unsaved, tab.unsaved) == ([], None)
+
+
 def test_a_study_deleted_elsewhere_stays_deleted_until_it_is_changed():
     tab, _ = two_tabs(Study())
     store().delete(tab.key)
