@@ -20,6 +20,7 @@ SLIGHT = 0.02  # a share below which no direction is named
 TURN = 0.25  # of a curve's span: a smaller turn at one end is only a levelling off
 CONSISTENT = 0.4  # of a factor's effect that its average curve must account for
 TANGLED = 0.9  # the correlation over the runs at which two factors cannot be told apart
+_SHAPES: dict[str, Direction] = {"+": "up", "-": "down", "+-": "peak", "-+": "trough"}
 
 
 @dataclass(frozen=True)
@@ -100,12 +101,14 @@ def _average_curve(possible: np.ndarray, predicted: np.ndarray) -> tuple[np.ndar
 
 
 def _shape(curve: np.ndarray) -> Direction:
-    turn, ends = TURN * np.ptp(curve), curve[[0, -1]]
-    peak, trough = curve.max() - ends.max() > turn, ends.min() - curve.min() > turn
-    if peak or trough:
-        return "mixed" if peak and trough else "peak" if peak else "trough"
-    fall, rise = (np.maximum.accumulate(curve) - curve).max(), (curve - np.minimum.accumulate(curve)).max()
-    return "mixed" if min(fall, rise) > 2 * turn else "up" if ends[1] > ends[0] else "down"
+    """By its legs: the rises and falls that are too large to be a levelling off."""
+    turn, legs, low, high = TURN * np.ptp(curve), "", curve[0], curve[0]
+    for value in curve:
+        low, high = min(low, value), max(high, value)
+        leg = "+" if value - low > turn else "-" if high - value > turn else ""
+        if leg:
+            legs, low, high = legs + leg * (not legs.endswith(leg)), value, value
+    return _SHAPES.get(legs, "mixed")
 
 
 def tangled(factors: tuple[Factor, ...], runs: pd.DataFrame) -> list[tuple[str, str]]:

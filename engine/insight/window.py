@@ -2,12 +2,13 @@
 
 The largest box of a given mean chance has the same chance on each of its faces, or else one face could be traded for
 another. So a box grows from a good recipe: a face moves out while its chance is above a common bar, and in while it
-is below, and the bar settles where the box's mean is the chance wanted.
+is below, and the bar settles where the box's mean is the chance wanted. Factors with levels take turns to change,
+since levels of two factors may each be safe and yet fail together.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from math import floor, log10
+from math import floor, log10, prod
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,13 @@ from .box import Box, Frame
 
 Chance = Callable[[pd.DataFrame], np.ndarray]
 
-MOVES = 22
+MOVES = 24
+SETTLING = 6  # the last moves, in which strides only shorten and no level joins
 ON_A_FACE = 40
 IN_THE_BOX = 200
 IN_THE_END = 2000
 FIRST_STRIDE = 0.03  # of a factor's range
+EDGE = 2  # no face's chance is below the level to this power, so that a safe middle cannot hide a failing edge
 SHRINKING = (0, 0.02, 0.05, 0.1, 0.16, 0.24, 0.35, 0.5, 0.7)
 
 
@@ -80,28 +83,40 @@ class _Search:
     uniforms: np.ndarray  # the same at every move, so that chances change smoothly
 
     def grown(self, box: Box) -> Box:
-        """The bar never drops below the square of the level, so that a safe middle cannot hide a failing edge."""
-        whole, ranged, home = self.frame.whole, np.flatnonzero(self.frame.ranged), box.levels
-        span, outward = (whole.high - whole.low)[ranged], np.array([[-1], [1]])
+        """Where the moves end; or a larger box met on the way, before the loss of a level, if it was sound."""
+        frame, home, lowest = self.frame, box.levels, self.level**EDGE
+        whole, ranged, outward = frame.whole, np.flatnonzero(frame.ranged), np.array([[-1], [1]])
+        turns = [j for j, levels in whole.levels.items() if len(levels) > 1]
+        moves, largest = MOVES + max(2 * len(turns) - MOVES // 2, 0), box
         strides, before, bar = np.full((2, len(ranged)), FIRST_STRIDE), np.zeros((2, len(ranged))), self.level
-        for move in steps(range(MOVES)):
-            ends = np.array([box.low, box.high])
-            faces = [(j, float(side[j])) for side in self.frame.unscaled(ends) for j in ranged.tolist()]
-            options = [(j, value) for j, values in whole.levels.items() for value in values] * (move % 2)
-            mean, *found = self._chances(box, faces + options)
-            bar = float(np.clip(bar + 1.5 * np.nan_to_num(self.level + 0.003 - mean), self.level**2, self.level))
-            way = np.where(np.reshape(found[: len(faces)], strides.shape) >= bar, 1, -1)
-            strides = np.minimum(strides * np.where(way == -before, 0.5, 1.3 if move < MOVES - 6 else 0.85), 0.12)
-            shifts = np.maximum(way * strides * span, -0.3 * (box.high - box.low)[ranged])
+        for move in steps(range(moves)):
+            ends, settling = np.array([box.low, box.high]), move >= moves - SETTLING
+            faces = [(j, float(side[j])) for side in frame.unscaled(ends) for j in ranged.tolist()]
+            turn = turns[move % len(turns)] if turns and move > 1 else None
+            options = [] if turn is None else [(turn, value) for value in whole.levels[turn]]
+            mean, found = self._chances(box, faces + options)
+            on_faces, on_levels = found[: len(faces)].reshape(strides.shape), found[len(faces) :]
+            if mean >= self.level and not (on_faces < lowest).any():
+                largest = max(box, largest, key=self._size)
+            bar = float(np.clip(bar + 1.5 * np.nan_to_num(self.level + 0.003 - mean), lowest, self.level))
+            way = np.where(on_faces >= bar, 1, -1)
+            strides = np.minimum(strides * np.where(way == -before, 0.5, 0.85 if settling else 1.3), 0.12)
+            shifts = np.maximum(way * strides * (whole.high - whole.low)[ranged], -0.3 * (box.high - box.low)[ranged])
             ends[:, ranged] += outward * shifts
             low, high = np.clip(ends, whole.low, whole.high)
-            box, before = self.frame.lawful(replace(box, low=low, high=high)) or box, way
-            if options and move > 2:
-                chances = dict(zip(options, found[len(faces) :], strict=True))
-                box = self._with_levels(box, home, chances, bar, adding=move < MOVES - 6)
-        return box
+            box, before = frame.lawful(replace(box, low=low, high=high)) or box, way
+            if turn is not None:
+                joins = (on_levels >= (bar + self.level) / 2) & (not settling)
+                stays = np.isin(whole.levels[turn], box.levels[turn]) & (on_levels >= (bar + lowest) / 2)
+                box = self._with_levels(box, turn, home[turn][0], joins | stays)
+        return max(box, largest, key=self._size)
 
-    def _chances(self, box: Box, faces: list[tuple[int, float]]) -> list[float]:
+    def _size(self, box: Box) -> float:
+        widths = (box.high - box.low) / np.where(self.frame.ranged, self.frame.whole.high - self.frame.whole.low, 1)
+        possible = self.frame.possible(self.frame.spread(box, self.uniforms[: 2 * IN_THE_BOX])).mean()
+        return float(possible * widths[self.frame.ranged].prod()) * prod(map(len, box.levels.values()))
+
+    def _chances(self, box: Box, faces: list[tuple[int, float]]) -> tuple[float, np.ndarray]:
         """The mean chance in the box, and with each factor held at a value; NaN where nothing can be made."""
         inner = self.frame.spread(box, self.uniforms)
         inside = self.frame.possible(inner)
@@ -112,34 +127,23 @@ class _Search:
         flat = self.frame.balanced(held.reshape(-1, inner.shape[1]))
         possible = self.frame.possible(flat).reshape(len(faces), tries)
         groups += [points[kept][:ON_A_FACE] for points, kept in zip(flat.reshape(held.shape), possible, strict=True)]
-        if not any(map(len, groups)):
-            return [np.nan] * len(groups)
-        chances = self.chance(frame_of(self.frame.region.factors, np.vstack(groups)))
+        points = np.vstack(groups)
+        chances = self.chance(frame_of(self.frame.region.factors, points)) if len(points) else np.empty(0)
         parts = np.split(chances, np.cumsum([len(it) for it in groups])[:-1])
-        return [float(it.mean()) if len(it) else np.nan for it in parts]
+        means = np.array([it.mean() if len(it) else np.nan for it in parts])
+        return float(means[0]), means[1:]
 
-    def _with_levels(
-        self,
-        box: Box,
-        home: dict[int, tuple[float, ...]],
-        chances: dict[tuple[int, float], float],
-        bar: float,
-        *,
-        adding: bool,
-    ) -> Box:
-        """The starting recipe's level stays. Numeric levels join next to those already in, and leave from the ends."""
-        for j, every in self.frame.whole.levels.items():
-            numeric = self.frame.region.searched[j].numeric
-            for value in sorted(every, key=lambda it: -np.nan_to_num(chances[j, it])):
-                now, good = box.levels[j], chances[j, value] >= bar
-                levels = tuple(it for it in every if (good if it == value else it in now))
-                if value in home[j] or levels == now or (good and not adding):
-                    continue
-                if numeric and len(levels) <= every.index(levels[-1]) - every.index(levels[0]):
-                    continue
-                wider = replace(box, levels=box.levels | {j: levels})
-                if not good or (self._allowed(wider) and self.frame.lawful(wider) is not None):
-                    box = self.frame.lawful(wider) or wider
+    def _with_levels(self, box: Box, j: int, home: float, good: np.ndarray) -> Box:
+        """The starting recipe's level, and the good ones that the limits allow. Numbers stay in one unbroken row."""
+        every, numeric = self.frame.whole.levels[j], self.frame.region.searched[j].numeric
+        box, start = replace(box, levels=box.levels | {j: (home,)}), every.index(home)
+        for side in (range(start + 1, len(every)), range(start - 1, -1, -1)):
+            for i in side:
+                wider = replace(box, levels=box.levels | {j: tuple(sorted({*box.levels[j], every[i]}))})
+                if good[i] and self._allowed(wider) and (lawful := self.frame.lawful(wider)):
+                    box = lawful
+                elif numeric:
+                    break
         return box
 
     def _allowed(self, box: Box) -> bool:

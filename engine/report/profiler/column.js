@@ -64,7 +64,8 @@ export class Column {
     const { name, names, stops, levelled } = this.factor;
     const entry = levelled ? add(foot, "select", "") : Object.assign(add(foot, "input", ""), { inputMode: "decimal" });
     entry.ariaLabel = `Set ${name}`;
-    for (const stop of levelled ? stops : []) add(entry, "option", "", names?.[stop] ?? setting(stop)).value = `${stop}`;
+    for (const stop of levelled ? stops : [])
+      add(entry, "option", "", names?.[stop] ?? setting(stop)).value = `${stop}`;
     entry.onchange = () => {
       const typed = entry.value.trim() ? Number(entry.value.replace(/,(?!\d{3}$)/, ".")) : Number.NaN;
       const wanted = settable(this.factor, typed);

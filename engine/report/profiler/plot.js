@@ -74,7 +74,9 @@ function down(row) {
 function ticks({ view: [low, high], log }) {
   if (log && high > 8 * low) {
     const powers = Array.from({ length: 61 }, (_, i) => 10 ** (i - 30));
-    const round = powers.flatMap((it) => (high > 100 * low ? [it] : [it, 3 * it])).filter((it) => it >= low && it <= high);
+    const round = powers
+      .flatMap((it) => (high > 100 * low ? [it] : [it, 3 * it]))
+      .filter((it) => it >= low && it <= high);
     return round.filter((_, i) => i % Math.ceil(round.length / 4) === 0);
   }
   const power = 10 ** Math.floor(Math.log10((high - low) / 4.6));
@@ -132,7 +134,17 @@ export class Cell {
     this.x = across(factor);
     this.runs = settings.map(this.x);
     const svg = addShape(parent, "svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" });
-    const layers = ["outside", "grid", factor.names ? "bars" : "band", "spec", "runs", "near", "curve", "levels", "here"];
+    const layers = [
+      "outside",
+      "grid",
+      factor.names ? "bars" : "band",
+      "spec",
+      "runs",
+      "near",
+      "curve",
+      "levels",
+      "here",
+    ];
     const paths = layers.map((layer) => [layer, addShape(svg, "path", { class: layer })]);
     /** @type {Record<string, Element>} */
     this.paths = Object.fromEntries(paths);

@@ -1,0 +1,77 @@
+"""The summary says what the runs and the one forecast say."""
+
+import re
+from html import unescape
+
+import pandas as pd
+import pytest
+
+from engine.report import words
+from engine.report.standing import Standing
+from engine.report.summary import gain, summary
+from engine.study import Study
+from engine.study.rounds import open_round
+from engine.workflow import Workflow
+from sample_data import SAMPLES
+from sample_data.campaign import played_round
+from tests.conftest import small
+from tests.insight.studies import BUDGETS, awkward, number, plane, with_runs
+
+MOST = {"name": "y", "goal": "max", "unit": "mg"}
+
+
+def measured(responses, rounds, **results):
+    study = Study.build({"factors": [number("A")], "responses": responses, **BUDGETS})
+    return Workflow(with_runs(study, pd.DataFrame({"A": range(len(rounds)), **results}), rounds))
+
+
+def text(html):
+    return " ".join(unescape(re.sub(r"<[^>]*>", " ", html)).split())
+
+
+@pytest.mark.parametrize(
+    ("responses", "results", "sentence"),
+    [
+        ([MOST], {"y": [1, 5, 9]}, "now gives y 9 mg, up from 5 for the best of round 1"),
+        ([MOST], {"y": [1, 5, 4]}, "still the one from round 1, with y 5 mg"),
+        ([MOST | {"goal": "min"}], {"y": [1, 5, "<0.5"]}, "y <0.5 mg, down from 1"),
+        ([MOST | {"goal": "target", "target": 4}], {"y": [1, 6, 4.5]}, "y 4.5 mg, down from 6"),
+        ([MOST | {"low": 0, "high": 2}], {"y": [3, 5, 9]}, "y 9 mg, up from 5"),
+        ([MOST, {"name": "z", "spec": {"upper": 2}}], {"y": [1, 5, 9], "z": [1, 1, 3]}, "round 1, with y 5 mg"),
+        ([{"name": "y", "spec": {"upper": 2}}], {"y": [1, "<3", ">1"]}, "1 of 3 runs met all specs"),
+        ([{"name": "y"}], {"y": [1, 2, 3]}, "results for 3 runs"),
+    ],
+)
+def test_the_best_run(responses, results, sentence):
+    flow = measured(responses, [1, 1, 2], **results)
+    assert sentence in gain(Standing.of(flow))
+    assert "None yet" in summary(flow).html  # three runs are too few to fit
+
+
+def test_it_shows_the_recommended_recipe_with_its_own_numbers():
+    flow = Workflow(awkward())
+    found, best = summary(flow), flow.planning.score(flow.planning.best())
+    assert f"{words.chance(best.overall['p_pass'][0])} chance that a new batch meets all 4 specs" in text(found.html)
+    assert f"Oil {words.setting(best.recipes.Oil.iloc[0])} " in text(found.html)
+    assert "{} ({})".format(*words.expectation(flow.study.response("Size"), best.predictions["Size"], 0)) in text(
+        found.html
+    )
+    assert [doubt for doubt in flow.doubts.general() if doubt not in text(found.html)] == []
+    assert (found.action.page, found.action.label) == ("Candidates", "Plan round 2")
+    assert summary(flow.on(open_round(flow.study, best.recipes, "manual"))).action.page == "Rounds"
+
+
+def test_noise_gets_no_recipe_and_no_chance():
+    flow = Workflow(plane(lambda x, rng: {"y": rng.normal(size=len(x))}, MOST | {"spec": {"lower": 0}}))
+    found = summary(flow)
+    assert "cannot be told from noise" in found.headline
+    assert "%" not in text(found.html) + found.headline
+    assert flow.insight.operating().window is None
+
+
+def test_a_played_round_is_the_planners_own_measured_by_the_simulated_lab():
+    flow = Workflow(small("process", model={"kind": "gp"}))
+    new = pd.DataFrame([run.values for run in played_round(flow).runs if run.round == 2 and run.simulated])
+    names = [factor.name for factor in flow.study.factors]
+    assert sorted(new[names].to_numpy().tolist()) == sorted(flow.planning.round().recipes[names].to_numpy().tolist())
+    assert 0 < (new.Yield - SAMPLES["process"].truth(new).Yield).abs().max() < 5
