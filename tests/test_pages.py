@@ -20,6 +20,7 @@ from ui.text import literal
 SCRIPT = Path(ui.__file__).with_name("script.py")
 VIEWS = [
     ("Start", {}),
+    ("Summary", {}),
     ("Data", {}),
     *(
         ("Factors", {"tabs:factors": tab})
@@ -27,7 +28,10 @@ VIEWS = [
     ),
     ("Fit", {}),
     ("Signal", {}),
-    *(("Explore", {"tabs:explore": tab}) for tab in ["Profiler", "Ternary map", "Contour map", "Trade-off"]),
+    *(
+        ("Explore", {"tabs:explore": tab})
+        for tab in ["Profiler", "What matters", "Operating window", "Ternary map", "Contour map", "Trade-off"]
+    ),
     ("Goals", {}),
     *(("Candidates", {"tabs:candidates": tab}) for tab in ["Recommended round", "Pick medoids yourself"]),
     ("Rounds", {}),

@@ -125,6 +125,12 @@ def _numbers(name: str, cells: Sequence[Cell], places: Sequence[str], *, positiv
 def _results(response: Response, cells: Sequence[Cell], places: Sequence[str]) -> np.ndarray:
     if not response.binomial:
         values = [result_value(cell) if censored(cell) else cell for cell in cells]
+        for value, place in zip(values, places, strict=True):
+            if isinstance(value, str):
+                raise InputError(
+                    f"{response.name} in {place} is “{value}”, which is not a number. Correct it, or leave it empty. "
+                    "A result beyond a limit of detection is written with that limit, as in <0.1."
+                )
         return _numbers(response.name, values, places, positive=response.transform == "log")
     for cell, place in zip(cells, places, strict=True):
         if cell is not None and outcome(cell) is None:

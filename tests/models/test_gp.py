@@ -148,7 +148,7 @@ def test_replicates_reveal_the_noise():
 
 def test_exact_replicates_without_noise_are_reproduced():
     points = np.repeat(mixed_points(15, np.random.default_rng(0)), 4, axis=0)
-    process = fit_gp(Training(MIXED, points, truth(points), False), GP, 0)
+    process = fit_gp(Training(MIXED, points, truth(points), False), GP.changed(repeats="apart"), 0)
     assert process.mean(points) == pytest.approx(truth(points), abs=1e-3)
 
 
