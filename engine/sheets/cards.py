@@ -11,7 +11,7 @@ from .materials import material_names, material_totals, quantities
 from .pages import BORDER, DOUBTFUL, HEADER, TO_FILL, Styles, height_of, set_up_printing
 from .weighing import Quantity
 
-_WIDTHS = (30, 17, 15, 15, 15)  # characters
+_WIDTHS = (30, 15, 14, 17, 14)  # characters
 _PAGE_HEIGHT = 730  # points between the margins of a portrait page
 _GAP = 16
 _LEFT = {**BORDER, "align": "left", "text_wrap": True, "indent": 1}

@@ -39,12 +39,12 @@ def is_simulated(study: Study) -> bool:
 
 
 def set_up_printing(page: Any, study: Study, pages_across: int | None = None) -> None:
-    """A table is scaled to so many landscape pages across. Without that, the page is upright and at full size."""
+    """A table is scaled to so many landscape pages across, each with the headers. Any other page is upright."""
     page.set_paper(_A4)
     page.set_margins(left=0.4, right=0.4)
+    page.fit_to_pages(pages_across or 1, 0)
     if pages_across is not None:
         page.set_landscape()
-        page.fit_to_pages(max(1, pages_across), 0)
         page.repeat_rows(0)
         page.repeat_columns(0)
     title = study.name[:80].replace("&", "&&")

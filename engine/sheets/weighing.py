@@ -17,6 +17,7 @@ WHERE = "under “Amounts to weigh”, beside the sheet's download in the app, o
 
 _HEADER = re.compile(r"(?:Amount of (.+)|Volume of (.+) stock) \((\S+) per ([^()]+)\)(?: \(SVEM Lab\))*", re.DOTALL)
 _BY_VOLUME = re.compile(r"(?<![a-z])vol(?:ume)?[\s._-]*(?:%|pct|per ?cent|frac)|v/v|%[\s(]*vol", re.IGNORECASE)
+_FEWEST_ROUNDED = 10  # digits of the instrument; rounding would lose an amount that has fewer
 _MOST_MICROLITRES = 5.0  # mL; with any larger volume, all are in mL
 
 
@@ -131,7 +132,7 @@ def _weigh_mixture(
 def _rounded(
     amounts: np.ndarray, stocked: np.ndarray, *, by_volume: bool, balance: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """What is measured out has the instrument's digits. The rest, from a stock or too small, keeps finer ones."""
+    """What is measured out has the instrument's digits. The rest, from a stock or far too small, has finer ones."""
     known = np.nan_to_num(amounts)
     whole = known.sum(axis=1).max() or 1.0
     if by_volume:
@@ -140,7 +141,7 @@ def _rounded(
         digit = balance or units.last_digit(whole, known[:, ~stocked], 5, units.FINEST_BALANCE)
         least = units.FEWEST_DIGITS * digit
     small = (known > 0) & (known < least * (1 - 1e-9)) & ~stocked
-    fine = np.where(small | stocked, known, 0)
+    fine = np.where((small & (known < _FEWEST_ROUNDED * digit)) | stocked, known, 0)
     rounded = units.adding_up(known - fine, digit) + units.adding_up(fine, units.last_digit(whole, fine, 4, 1e-15))
     return np.where(np.isnan(amounts), np.nan, rounded), small
 

@@ -64,7 +64,7 @@ def _write_runs(book: Any, study: Study, sheet: pd.DataFrame, doubts: Sequence[s
     if doubts:  # in a box, since a cell would be read back as a run
         text = "\n".join([f"{ROUND_DOUBTS}:", *doubts])
         box = {"width": 720, "height": 1.4 * height_of(text, 100) + 16, "fill": {"color": "#FDF0E6"}}
-        page.insert_textbox(len(sheet) + 2, 0, text, box)
+        page.insert_textbox(len(sheet) + 2, 1, text, box)
     page.freeze_panes(1, 1)
     set_up_printing(page, study, math.ceil(sum(widths) / _PAGE_WIDTH))
 

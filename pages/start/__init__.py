@@ -15,7 +15,8 @@ def page() -> None:
     st.title("SVEM Lab", anchor=False)
     conclusion("From a spreadsheet of twenty-odd formulation runs to the next recipes worth making.")
     if (study := session().open_study) is not None:
-        shell.link("Rounds" if study.pending else "Data", f"Go on with {literal(study.name)}")
+        place = "Rounds" if study.pending else "Summary" if any(map(study.has_result, study.runs)) else "Factors"
+        shell.link(place, f"Go on with {literal(study.name)}")
     mine, scratch = st.columns([3, 2], border=True)
     with mine:
         own_runs()
@@ -36,4 +37,4 @@ def _begin() -> None:
 
 
 def _load(sample: Sample) -> None:
-    session().begin(sample.study(), f"Loaded the sample {sample.title}", "Data")
+    session().begin(sample.study(), f"Loaded the sample {sample.title}", "Summary")

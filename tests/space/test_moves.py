@@ -3,10 +3,15 @@ import pandas as pd
 import pytest
 
 from engine.errors import InputError
-from engine.space import moved, outline, plane_slice, ternary_slice, trace, travel
+from engine.space import outline, plane_slice, ternary_slice
+from engine.space.moves import varied
 from tests.space.regions import CREAM, blend, cream, number, region_of
 
 START = {"A": 0.4, "B": 0.3, "C": 0.2, "D": 0.1}
+
+
+def trace(region, recipe, name, values, locked=()):
+    return varied(region, recipe, {name: np.asarray(values)}, locked)
 
 
 def test_the_other_components_move_in_proportion():
@@ -32,43 +37,14 @@ def test_tracing_a_factor_outside_the_mixture_moves_nothing_else():
     assert trace(cream(), recipe, "Gum", ["None", "Guar"]).to_dict("records") == [recipe | {"Gum": "None"}, recipe]
 
 
-@pytest.mark.parametrize(
-    ("name", "locked", "ends"),
-    [
-        ("Oil", [], (0, 200 / 8)),
-        ("Oil", ["Wax"], (0, 30)),
-        ("Wax", ["Water"], (25 / 3, 25)),
-        ("Oil", ["Wax", "Water"], (10, 10)),
-        ("Dose", [], (0.01, 10)),
-        ("Passes", [], (1, 4)),
-    ],
-)
-def test_travel(name, locked, ends):
-    assert travel(cream(), CREAM, name, locked) == pytest.approx(ends)
+def test_what_may_be_absent_neither_comes_nor_goes():
+    rows = trace(blend(4, low=0.1, optional=True), {"A": 0.4, "B": 0.48, "C": 0.12, "D": 0}, "A", [0.7, 0.1])
+    assert np.allclose(rows, [[0.7, 0.2, 0.1, 0], [0.1, 0.72, 0.18, 0]])
 
 
-def test_travel_stops_short_of_a_forbidden_level():
-    assert travel(cream(), CREAM | {"Gum": "None"}, "Passes") == (1, 2)
-
-
-def test_moved_is_rounded_and_keeps_what_was_asked():
-    region = blend(4, step=0.01)
-    assert moved(region, START, "A", 0.7, ["D"]) == {"A": 0.7, "B": 0.12, "C": 0.08, "D": 0.1}
-    assert moved(region, START, "A", 0.503) == {"A": 0.5, "B": 0.25, "C": 0.17, "D": 0.08}
-    assert moved(region, START, "A", 0.95, ["B"]) == {"A": 0.7, "B": 0.3, "C": 0, "D": 0}
-
-
-def test_moved_keeps_unstepped_values_to_the_last_digit():
-    region = blend(4, constraints=[{"ratio": ["A", "B"], "max": 1}])
-    recipe = region.sample(1, 3).to_dict("records")[0]
-    found = moved(region, recipe, "A", 0.99, ["D"])
-    assert found["D"] == recipe["D"]
-    assert found["A"] == pytest.approx((1 - recipe["D"]) / 2)
-
-
-def test_moving_to_a_level_makes_way_for_it():
-    found = moved(cream(), CREAM | {"Passes": 4}, "Gum", "None")
-    assert found == CREAM | {"Gum": "None"}
+def test_the_nearest_recipe_is_rounded_and_keeps_what_was_asked():
+    found = blend(4, step=0.01).nearest({"A": 0.95, "B": 0.3, "C": 0, "D": 0}, keeping=[["B"], ["A"]])
+    assert found == {"A": 0.7, "B": 0.3, "C": 0, "D": 0}
 
 
 def test_a_ternary_slice_is_zoomed_to_the_bounds():
