@@ -19,9 +19,9 @@ MASSES = [{"Kind": {"A": 642.1, "B": 710.2}}, 790.1, 386.7, 2509.2]
 RECIPES = pd.DataFrame([[50, 10, 38.5, 1.5, "A"], [35, 16, 46.5, 2.5, "B"]], columns=[*NAMES, "Kind"])
 
 
-def lipids(masses=MASSES, stocks=(None,) * 4, unit="mol%", basis=None, **sheet):
+def lipids(masses=MASSES, stocks=(None,) * 4, share="mol%", basis=None, **sheet):
     factors = [
-        {"name": name, "kind": "continuous", "low": 0.5, "high": 70, "unit": unit, "molar_mass": mass, "stock": stock}
+        {"name": name, "kind": "continuous", "low": 0.5, "high": 70, "unit": share, "molar_mass": mass, "stock": stock}
         for name, mass, stock in zip(NAMES, masses, stocks, strict=True)
     ]
     return Study.build(
@@ -49,7 +49,7 @@ def test_a_batch_in_moles_and_volumes_of_stock():
     sheet = bench_sheet(lipids(stocks=[{"Kind": {"A": 20, "B": 25}}, 10, 10, 5], batch=10, unit="µmol"), RECIPES)
     assert amounts(sheet).iloc[0].tolist() == pytest.approx([3.2105, 0.7901, 1.4888, 0.3764], abs=1e-4)
     assert amounts(sheet, "Volume").to_numpy().tolist() == [[160.5, 79, 148.9, 75.3], [99.4, 126.4, 179.8, 125.5]]
-    assert list(amounts(sheet, "Volume"))[0] == "Volume of Ionizable stock (µL per 10 µmol batch)"
+    assert next(iter(amounts(sheet, "Volume"))) == "Volume of Ionizable stock (µL per 10 µmol batch)"
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -70,17 +70,19 @@ def test_amounts_are_within_a_digit_of_the_truth_and_add_up(seed):
 
 
 def test_shares_by_volume_are_volumes():
-    assert list(amounts(bench_sheet(lipids(basis="volume"), RECIPES, batch=10)))[0].endswith("(mL per 10 mL batch)")
-    assert "speaks of volume" in weighing_notes(lipids(unit="% v/v"), RECIPES, 10)[0]
+    assert next(iter(amounts(bench_sheet(lipids(basis="volume"), RECIPES, batch=10)))).endswith("(mL per 10 mL batch)")
+    assert "speaks of volume" in weighing_notes(lipids(share="% v/v"), RECIPES, 10)[0]
 
 
 @pytest.mark.parametrize(
     ("label", "basis"),
-    [("mol%", "moles"), ("mol %", "moles"), ("Mol_Percent", "moles"), ("mole fraction", "moles"), ("% mol", "moles")]
-    + [("wt%", "mass"), ("Thymol %", "mass"), ("% molasses", "mass"), ("", "mass")],
+    [
+        *((it, "moles") for it in ("mol%", "mol %", "Mol_Percent", "mole fraction", "% mol")),
+        *((it, "mass") for it in ("wt%", "Thymol %", "% molasses", "")),
+    ],
 )
 def test_the_basis_follows_the_unit(label, basis):
-    study = lipids(unit=label)
+    study = lipids(share=label)
     assert study.basis(study.mixtures[0]) == basis
 
 
