@@ -27,7 +27,7 @@ SAMPLE, BATCHES = 40_000, 1000
 
 def with_margins(truth: Truth, recipes: pd.DataFrame) -> Study:
     rng, usual = stream(truth.seed, "margins"), truth.values(recipes)
-    best = truth.values(truth._best)
+    best = truth.values(truth.best)
 
     def spec(response: Response) -> Spec:
         if response.binomial:

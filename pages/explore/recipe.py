@@ -15,7 +15,7 @@ from engine.space.frames import recipe_of
 from engine.study import Recipe, Study, free_name
 from engine.study.rounds import add_to_round
 from engine.workflow import Workflow
-from ui.editors import on_edit, show
+from ui.editors import on_edit, show, while_current
 from ui.jobs import computed, workflow
 from ui.pickers import with_benchmark
 from ui.session import session
@@ -70,10 +70,10 @@ def recipe_actions(recipe: Recipe, start: Home) -> DeltaGenerator:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         _jump_to_run(start)
         later = st.container()
-        st.button("Add to the round", on_click=_add, args=(start,), help="Adds it as a pending run.")
+        st.button("Add to the round", on_click=while_current(_add), args=(start,), help="Adds it as a pending run.")
         st.button(
             "Make it the benchmark",
-            on_click=_make_benchmark,
+            on_click=while_current(_make_benchmark),
             args=(start,),
             disabled={factor.name: recipe[factor.name] for factor in region.searched} == study.benchmark,
             help="A benchmark is a reference recipe that can be made again in every round.",

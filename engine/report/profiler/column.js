@@ -24,6 +24,8 @@ export class Column {
     this.x = across(factor);
     this.value = 0;
     this.locked = false;
+    /** @type {PointerEvent | null} what began the drag in hand */
+    this.press = null;
     this.box = add(parent, "div", "column");
     this.plots = add(this.box, "div", "plots");
     this.cells = rows.map((row) => new Cell(this.plots, row, factor, settings));
@@ -93,8 +95,6 @@ export class Column {
 
   /** A finger may be starting to scroll, so it moves nothing until it goes sideways or lifts. */
   listenToPointer() {
-    /** @type {PointerEvent | null} */
-    let first = null;
     let sideways = false;
     /** @param {PointerEvent} event */
     const follow = (event) => {
@@ -103,24 +103,25 @@ export class Column {
     };
     this.plots.onpointerdown = (event) => {
       if (this.locked || event.button) return;
-      [first, sideways] = [event, false];
+      [this.press, sideways] = [event, false];
       this.plots.setPointerCapture(event.pointerId);
       event.preventDefault();
       this.handle.focus({ preventScroll: true });
       if (event.pointerType !== "touch" && event.target !== this.handle) follow(event);
     };
     this.plots.onpointermove = (event) => {
+      const first = this.press;
       if (first?.pointerId !== event.pointerId) return;
       const [right, up] = [Math.abs(event.clientX - first.clientX), Math.abs(event.clientY - first.clientY)];
       sideways ||= event.pointerType === "touch" ? right > Math.max(up, 3) : right > 0;
       if (sideways) follow(event);
     };
     this.plots.onpointerup = (event) => {
-      if (first && first.target !== this.handle) follow(event);
+      if (this.press && this.press.target !== this.handle) follow(event);
     };
     this.plots.onlostpointercapture = (event) => {
       if (event.target !== this.plots) return;
-      first = null;
+      this.press = null;
       this.controls.done();
     };
   }

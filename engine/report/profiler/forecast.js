@@ -1,4 +1,4 @@
-// The forecast of a recipe, and its score: engine/models/forecast.py and engine/search/desirability.py.
+// The forecast of a recipe, and its score: engine/models/{forecast,consensus}.py and engine/search/desirability.py.
 // tests/browser/test_profiler.py holds these numbers to the engine's.
 
 import { encoded, gaussianProcess, linear } from "./learners.js";
@@ -19,8 +19,9 @@ function moments({ model: { axes, terms, ensembles, process }, binomial }) {
     if (!surface || !polynomials.length) return (surface ?? polynomials[0])(coded);
     const [own, variance] = surface(coded);
     const means = polynomials.map((it) => it(coded)[0]).sort((a, b) => a - b);
-    const gap = ((means[(means.length - 1) >> 1] + means[means.length >> 1]) / 2 - own) / 2;
-    return [own + gap, variance + gap ** 2];
+    const gap = (means[(means.length - 1) >> 1] + means[means.length >> 1]) / 2 - own;
+    const share = binomial ? 0.5 : 1 / (2 + gap ** 2 / (variance + (process?.noise ?? 0)));
+    return [own + share * gap, variance + share * (1 - share) * gap ** 2];
   };
 }
 

@@ -104,6 +104,7 @@ def _process(fit: gp.Process) -> Data:
         "centre": fit.centre,
         "spread": fit.spread,
         "widening": float(fit.widening),
+        "noise": float(fit.noise.variance),
         "uneven": [0 if fit.binomial else gp.UNEVEN, gp.FURTHEST],
         "scores": gp.normal_scores(gp.MEMBERS).tolist() if fit.binomial else [],
     }

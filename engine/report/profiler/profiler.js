@@ -13,6 +13,9 @@ const FRAME = 20; // milliseconds of arithmetic, beyond which curves get fewer p
 const REST = 300;
 const NEAR_RUNS = 4;
 
+/** @param {Point} one @param {Point} other */
+const same = (one, other) => one.every((it, j) => it === other[j]);
+
 /** @param {Profile} profile @returns {import("./plot.js").Row[]} */
 function rowsOf({ responses, chances }) {
   /** @type {import("./plot.js").Row[]} */
@@ -36,7 +39,7 @@ function rowsOf({ responses, chances }) {
 
 export class Profiler {
   /**
-   * @param {Element | ShadowRoot} parent @param {Profile} profile @param {Place} place
+   * @param {Element} parent @param {Profile} profile @param {Place} place
    * @param {(point: Point, locked: number[]) => void} [tell] called when the hand has come to rest somewhere new
    */
   constructor(parent, profile, place, tell = () => {}) {
@@ -131,15 +134,15 @@ export class Profiler {
   /** @param {number} column @param {number[]} values */
   move(column, values) {
     if (this.anchor.column !== column) {
-      this.anchor = { column, point: this.point === this.place.point ? this.place.inside : this.point };
-      if (broken(this.profile, this.anchor.point)) this.anchor.point = this.place.inside;
+      const given = same(this.point, this.place.point) || broken(this.profile, this.point);
+      this.anchor = { column, point: given ? this.place.inside : this.point };
     }
     const { point, stopped } = moved(this.profile, this.anchor.point, column, values, this.locked);
     this.status.textContent = stopped && `That would break a limit: ${stopped}.`;
     this.point = point ?? this.point;
     this.show();
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.root.querySelector(".plots:active") || this.rest(), REST);
+    this.timer = setTimeout(() => this.columns.some((it) => it.press) || this.rest(), REST);
   }
 
   /** @param {number} column */
@@ -163,7 +166,7 @@ export class Profiler {
     for (const heading of this.headings) heading.show(outlook);
     for (const [j, column] of this.columns.entries()) column.set(this.point[j], this.locked.includes(j));
     this.back.textContent = `Back to ${this.place.homeLabel}`;
-    this.back.disabled = this.point.every((it, j) => it === this.place.home[j]);
+    this.back.disabled = same(this.point, this.place.home);
     this.frame ||= requestAnimationFrame(() => {
       const start = performance.now();
       this.frame = 0;
@@ -226,7 +229,7 @@ const mounted = new WeakMap();
 
 /**
  * As a Streamlit component. It is called again whenever the data change.
- * @param {{parentElement: ShadowRoot, data: {profile: Profile, place: Place}, setStateValue: Function}} component
+ * @param {{parentElement: Element, data: {profile: Profile, place: Place}, setStateValue: Function}} component
  */
 export default function mount({ parentElement, data: { profile, place }, setStateValue }) {
   const known = mounted.get(parentElement);

@@ -114,6 +114,7 @@ interface Process {
   centre: number;
   spread: number;
   widening: number;
+  noise: number;
   uneven: [number, number];
   scores: number[]; // of the normal law, to average a chance over
 }
