@@ -1,81 +1,104 @@
-"""Ten browser sessions run the sample round together, on loopback: python -m benchmarks.load
+"""Many users take the lipid sample through a round at once: python -m benchmarks.load [--users 10] [--reading 3]
 
-Each gives its study its own name and number of runs, and must get exactly those back. The browsers share the
-server's cores, so the latencies are upper bounds.
+They speak to the socket of a server that is started here, on loopback, so no browser competes with it for the cores.
+Each plans its own number of runs and must get exactly those back, also after its connection has dropped.
 """
 
 import argparse
-import json
-import os
 import tempfile
-import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
 
-from engine.stages.warmup import warm_up
-from harness.browser import PATIENCE, Server, Tab, launch
+from benchmarks.checkouts import HERE, environment, svemlab
+from engine.runtime.shelf import TIDY_EVERY, WHOLE_FOR
+from harness.browser import Server
+from harness.client import Client
 
-STARTING = threading.Lock()  # ten browsers that start at once time out on a small machine
+MOST_USERS = 100
 
 
-def session(url: str, number: int, folder: Path, together: threading.Barrier) -> dict[str, float]:
-    name, runs, latencies = f"Study of user {number}", 7 + number, {}  # never the default, which would be no edit
-    with sync_playwright() as playwright:
-        with STARTING:
-            tab = Tab(launch(playwright), url)
-        tab.page.set_default_timeout(PATIENCE)
-        together.wait(PATIENCE / 1000)
+@contextmanager
+def ready_server(checkout: Path = HERE) -> Iterator[tuple[Server, psutil.Process]]:
+    """With its solvers compiled and its start-up done."""
+    svemlab(checkout, "warm-up")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder) / "studies", "--team", environment=environment(checkout)) as server,
+    ):
+        process = psutil.Process(server.process.pid)
+        wait_until_idle(process)
+        yield server, process
+        assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
-        def timed(step: str, action: Callable[..., object], *arguments: str) -> None:
-            start = time.perf_counter()
-            action(*arguments)
-            latencies[step] = time.perf_counter() - start
 
-        timed("Load the sample", tab.press, "Lipid nanoparticles")
-        tab.tick("Name the study")
-        tab.type("Study name", name)
+def busy_seconds(process: psutil.Process) -> float:
+    return sum(process.cpu_times()[:2])
+
+
+def wait_until_idle(process: psutil.Process) -> None:
+    for _ in range(120):
+        before = busy_seconds(process)
+        time.sleep(1)
+        if busy_seconds(process) - before < 0.05:
+            return
+
+
+def one_round(server: Server, number: int = 0, reading: float = 0.0, *, drops: bool = False) -> dict[str, float]:
+    """Seconds from each click until the server has sent the whole page."""
+    runs, seconds, client = 7 + number % 10, {}, Client(server)  # never the default, which would be no edit
+    rng = np.random.default_rng(number)
+
+    def timed(step: str, action: Callable[..., object], *arguments: object) -> None:
+        time.sleep(reading * rng.uniform(0.5, 1.5))
+        start = time.perf_counter()
+        action(*arguments)
+        seconds[step] = time.perf_counter() - start
+
+    with client:
+        timed("Load the sample", client.press, "Lipid nanoparticles")
         for page in ("Fit", "Signal", "Goals"):
-            timed(page, tab.go, page)
-        timed("Edit a weight", tab.type, "Weight", str(number + 1))
-        timed("Candidates", tab.go, "Candidates")
-        timed("Plan again", tab.type, "I can make this many runs", str(runs))
-        timed("Accept", tab.press, "Accept as round 2")
-        timed("Simulate the lab", tab.press, "Simulate the lab")
-        study = json.loads(tab.download("Study file", folder).read_bytes())
-    found = (study["name"], len(study["runs"]), study["responses"][0]["weight"], tab.outside)
-    assert found == (name, 24 + runs, number + 1, []), found
-    return latencies
+            timed(page, client.go, page)
+        timed("Edit a weight", client.type, "Weight", number + 2)
+        timed("Candidates", client.go, "Candidates")
+        timed("Plan again", client.type, "I can make this many runs", runs)
+        if drops:
+            client.__exit__(None, None, None)
+            timed("Reconnect", client.__enter__)
+        timed("Accept the round", client.press, "Accept as round 2")
+        assert f"{runs} runs are waiting" in client.text
+        timed("Simulate the lab", client.press, "Simulate the lab")
+    return seconds
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sessions", type=int, default=10)
-    count = parser.parse_args().sessions
-    warm_up()
-    with tempfile.TemporaryDirectory() as name, Server(Path(name) / "studies", "--team") as server:
-        os.nice(19)  # the browsers, started from here on, give way to the server
-        process, together, memory = psutil.Process(server.process.pid), threading.Barrier(count), []
-        with ThreadPoolExecutor(count) as users:
-            sessions = [users.submit(session, server.url, i, Path(name), together) for i in range(count)]
-            while not all(it.done() for it in sessions):
-                memory.append(process.memory_info().rss)
-                time.sleep(0.1)
-        results, busy = [it.result() for it in sessions], sum(process.cpu_times()[:2])
-        time.sleep(5)
-        after, log = process.memory_info().rss, server.log.read_text()
-    assert "Traceback" not in log, log
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--users", type=int, default=10, choices=range(1, MOST_USERS + 1), metavar="N")
+    parser.add_argument("--reading", type=float, default=3, help="the mean seconds between a user's clicks")
+    options = parser.parse_args()
+    with ready_server() as (server, process), ThreadPoolExecutor(options.users) as users:
+        memory, before = [process.memory_info().rss], busy_seconds(process)
+        rounds = [users.submit(one_round, server, i, options.reading, drops=True) for i in range(options.users)]
+        while not all(it.done() for it in rounds):
+            memory.append(process.memory_info().rss)
+            time.sleep(0.2)
+        results, busy = [it.result() for it in rounds], busy_seconds(process) - before
+        time.sleep(later := WHOLE_FOR + 2 * TIDY_EVERY)
+        after = process.memory_info().rss
     print("| Step | Median s | Slowest s |\n|---|---|---|")
     for step in results[0]:
         times = [result[step] for result in results]
-        print(f"| {step} | {np.median(times):.1f} | {max(times):.1f} |")
-    print(f"\n{count} sessions, no error, no mixing. The server used {busy:.0f} CPU seconds.")
-    print(f"Its memory: {max(memory) / 1e6:.0f} MB at the peak, {after / 1e6:.0f} MB after the users left.")
+        print(f"| {step} | {np.median(times):.2f} | {max(times):.2f} |")
+    print(f"\n{options.users} users, no error, no mixing. The server used {busy:.1f} CPU seconds.")
+    print(
+        f"Its memory: {memory[0] / 1e6:.0f} MB before, {max(memory) / 1e6:.0f} MB at the peak, "
+        f"{after / 1e6:.0f} MB {later:.0f} s after they left."
+    )
 
 
 if __name__ == "__main__":

@@ -85,14 +85,18 @@ def compare_fits(members: int) -> None:
     report("Three fits", our_seconds(three_fits), "svemnet", spent * SETTINGS.members / members, 1500)
 
 
-def compare_tests(members: int) -> None:
+def svemnet_tests(members: int) -> float:
     """The peer is charged for its fits alone: no predictions, no distances."""
     rng, spent = np.random.default_rng(3), 0.0
     for y in (training.y for training in MEASURED):
         for seed in range(members):
             spent += BUDGET.refits * svemnet_member(y, (1.0,), seed)
             spent += BUDGET.permutations * svemnet_member(rng.permutation(y), (1.0,), seed)
-    report("Three whole-model tests", our_seconds(three_tests), "svemnet", spent * MEMBERS / members, 10_000)
+    return spent * MEMBERS / members
+
+
+def compare_tests(members: int) -> None:
+    report("Three whole-model tests", our_seconds(three_tests), "svemnet", svemnet_tests(members), 35_000)
 
 
 def compare_binomial() -> None:

@@ -10,8 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from statistics import median
 from time import perf_counter
+from typing import NamedTuple
 
-from engine.report.profiler import profiler
+from engine.report.summary import summary
 from engine.stages.warmup import warm_up
 from engine.study import Factor, Selection, Study
 from engine.study.edits import update_response
@@ -28,7 +29,7 @@ def seconds(work: Callable[..., object], *arguments: object) -> float:
 
 def with_runs(study: Study, count: int) -> Study:
     empty = study.changed(runs=(), rounds=())
-    recipes = Workflow(empty).region.sample(count, 0).assign(Operator=["A", "B"] * (count // 2))
+    recipes = Workflow(empty).runs.region.sample(count, 0).assign(Operator=["A", "B"] * (count // 2))
     return simulate_lab(open_round(empty, recipes, "design"))
 
 
@@ -52,19 +53,29 @@ def stages(study: Study) -> list[float]:
         flow.signal.tests,
         flow.scores.pool,
         flow.picks.candidates,
-        flow.held_out.validations,
-        lambda: flow.planning.round(),
+        flow.planning.round,
+        lambda: summary(flow),
     ]
     return [seconds(stage) for stage in work]
 
 
-def measure(size: str) -> str:
+class Measured(NamedTuple):
+    shape: str
+    seconds: list[float]
+    peak: float  # MB
+
+
+def measure(size: str, repeats: int) -> Measured:
     warm_up()
     study = SIZES[size](SAMPLES["lipid"].study())
-    times = map(median, zip(*(stages(study) for _ in range(5 if size == "The sample" else 1)), strict=True))
+    times = [*map(median, zip(*(stages(study) for _ in range(repeats)), strict=True))]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    shape = f"{len(study.runs)} × {Workflow(study).columns:,}"
-    return f"| {size} | {shape} | {' | '.join(f'{time:.2f}' for time in times)} | {peak:.0f} |"
+    return Measured(f"{len(study.runs)} × {Workflow(study).runs.columns:,}", times, peak)
+
+
+def measured_apart(size: str, repeats: int) -> Measured:
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(measure, size, repeats).result()
 
 
 def edits() -> None:
@@ -73,7 +84,7 @@ def edits() -> None:
     flow.fits.models()
 
     def ranked(study: Study) -> None:
-        scored = flow.on(study).scored_pool()
+        scored = flow.on(study).scores.pool()
         scored.order(scored.overall["score"], 5)
 
     afresh = median(seconds(ranked, study.changed(search={"candidates": 25_000 + i})) for i in range(9))
@@ -82,16 +93,14 @@ def edits() -> None:
         edited = [update_response(study, "Diameter", **field(i)) for i in range(9)]
         again = median(seconds(ranked, it) for it in edited)
         print(f"After editing a {what}: {1000 * again:.1f} ms, {again / afresh:.3f} of that")
-    recipes = flow.sampled.recipes()[:9].to_dict("records")
-    print(f"Profiler: {1000 * median(seconds(profiler, flow, it) for it in recipes):.0f} ms")
     print(f"Five medoids of all 25,000: {seconds(lambda: flow.picks.select(Selection(top_fraction=1))):.2f} s")
 
 
 def main() -> None:
-    print("| Size | Runs × columns | Fit | Test | Score | Medoids | Held-out | Plan | Peak MB |\n" + "|---" * 9 + "|")
+    print("| Size | Runs × columns | Fit | Test | Score | Medoids | Plan | Summary | Peak MB |\n" + "|---" * 9 + "|")
     for size in SIZES:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            print(fresh.submit(measure, size).result(), flush=True)
+        shape, times, peak = measured_apart(size, 5 if size == "The sample" else 1)
+        print(f"| {size} | {shape} | {' | '.join(f'{time:.2f}' for time in times)} | {peak:.0f} |", flush=True)
     warm_up()
     edits()
 

@@ -41,7 +41,7 @@ def launch(playwright, **options):
 
 
 class Server:
-    def __init__(self, home, *flags, command=(sys.executable, "-m", "svemlab")):
+    def __init__(self, home, *flags, command=(sys.executable, "-m", "svemlab"), environment=None):
         """Without a command, it is started by `streamlit run app.py`."""
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
@@ -50,11 +50,12 @@ class Server:
             self.command = [*command, "app", "--port", str(self.port), "--no-browser", *flags]
         else:
             self.command = [sys.executable, "-m", "streamlit", "run", APP, "--server.port", str(self.port), *flags]
+        self.environment = environment
         self.log = home.with_name(f"{home.name}-server.log")
 
     def start(self):
         with self.log.open("ab") as log:
-            environment = {**os.environ, "SVEMLAB_HOME": str(self.home)}
+            environment = {**(self.environment or os.environ), "SVEMLAB_HOME": str(self.home)}
             self.process = subprocess.Popen(self.command, env=environment, stdout=log, stderr=log, cwd=self.home.parent)
         for _ in range(600):
             assert self.process.poll() is None, self.log.read_text()

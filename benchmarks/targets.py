@@ -1,0 +1,145 @@
+"""Each speed target, as a ratio measured in one run: python -m benchmarks.targets [--before DIR] [--only NAME ...]
+
+DIR is a checkout of release dd868be, for the rows that are measured against it. Rows in wall time need a quiet machine.
+Needs Chromium and the `benchmark` extra.
+"""
+
+import argparse
+import json
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks import peers, speed
+from benchmarks.checkouts import HERE, python, svemlab
+from benchmarks.load import busy_seconds, one_round, ready_server, wait_until_idle
+from engine.stages.warmup import warm_up
+from engine.workflow import Workflow
+from harness.browser import Tab, launch
+from sample_data import SAMPLES
+
+Row = tuple[str, str, float, float]  # the work, what was measured, the figure, and the most that it may be
+LIPID = HERE / "sample_data" / "lipid"
+READING = 3.0  # seconds spent on each page
+PAGES = ["Summary", "Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]
+TIME_FITS = "from benchmarks.peers import *; print(min(our_seconds(three_fits) for _ in range(3)))"
+wall = partial(peers.seconds, clock=time.perf_counter)
+
+
+def ratio(work: str, ours: float, other: float, most: float) -> Row:
+    return work, f"{ours:.3g} s over {other:.3g} s", ours / other, most
+
+
+def growth(_: Path | None) -> Iterator[Row]:
+    warm_up()
+    small = SAMPLES["lipid"].study()
+    large = peers.seconds(Workflow(speed.with_runs(small, 240)).signal.tests)
+    usual = median(peers.seconds(Workflow(small).signal.tests) for _ in range(3))
+    yield ratio("Whole-model tests at 240 runs, over 24 (CPU)", large, usual, 12)
+
+
+def beside_svemnet(before: Path | None) -> Iterator[Row]:
+    ours, theirs = peers.our_seconds(peers.three_tests), peers.svemnet_tests(members=3)
+    yield (
+        "Three tests, over 1/35,000 of svemnet's (CPU)",
+        f"{theirs / ours:,.0f} times as fast",
+        35_000 * ours / theirs,
+        1,
+    )
+    if before:
+        yield ratio(
+            "Three fits, over dd868be's (CPU)", *(float(python(it, "-c", TIME_FITS)) for it in (HERE, before)), 1
+        )
+
+
+def commands(_: Path | None) -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as out:
+        study = json.loads(svemlab(HERE, "sample", "lipid"))
+        files = {"consensus": Path(out, "consensus.json"), "svem": Path(out, "svem.json")}
+        for kind, path in files.items():
+            path.write_text(json.dumps(study | {"model": study["model"] | {"kind": kind}}))
+        calls = [
+            partial(python, HERE, "-c", "import pandas"),
+            partial(svemlab, HERE, "read", LIPID.with_suffix(".csv")),
+            *(partial(svemlab, HERE, "run", path, "--out", out) for path in files.values()),
+        ]
+        rounds = [[wall(call) for call in calls] for _ in range(4)][1:]
+    pandas, read, run, run_svem = map(median, zip(*rounds, strict=True))
+    yield ratio("`svemlab run` on the lipid sample, over `import pandas`", run, pandas, 6)
+    yield ratio("The same with SVEM alone", run_svem, pandas, 6)
+    yield ratio("`svemlab read`, over `import pandas`", read, pandas, 1.7)
+
+
+def pages(_: Path | None) -> Iterator[Row]:
+    """From the click until the page has been still for 0.2 s, in a new browser on a new server."""
+    with ready_server() as (server, _process), sync_playwright() as playwright:
+        tab = Tab(launch(playwright), server.url)
+
+        def after_reading(action: Callable[[str], None], name: str) -> float:
+            tab.page.wait_for_timeout(1000 * READING)
+            return wall(partial(action, name))
+
+        seconds = {"Loading the sample": after_reading(tab.press, "Lipid nanoparticles")}
+        landed = tab.page.locator("h1").first.inner_text()
+        seconds |= {f"First visit to {it}": after_reading(tab.go, it) for it in PAGES if it != landed}
+        starts = []
+        for _ in range(3):
+            starts.append(wall(partial(tab.go, "Start")))
+            tab.go("Data")
+    for work, took in seconds.items():
+        yield ratio(f"{work}, over Start", took, median(starts), 2)
+
+
+def server_time(before: Path | None) -> Iterator[Row]:
+    def round_seconds(checkout: Path) -> float:
+        with ready_server(checkout) as (server, process):
+            start = busy_seconds(process)
+            one_round(server)
+            wait_until_idle(process)
+            return busy_seconds(process) - start
+
+    if before:
+        yield ratio("Server CPU for one user's round, over dd868be's", round_seconds(HERE), round_seconds(before), 0.5)
+
+
+def first_prediction(before: Path | None) -> Iterator[Row]:
+    """Each release predicts its own lipid sample."""
+
+    def cold(checkout: Path) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            study = Path(folder, "study.json")
+            study.write_text(svemlab(checkout, "sample", "lipid"), "utf-8")
+            at = LIPID.with_suffix(".csv")
+            return wall(partial(svemlab, checkout, "predict", study, "--at", at, NUMBA_CACHE_DIR=folder))
+
+    if before:
+        yield ratio("First prediction with nothing compiled, over dd868be's", cold(HERE), cold(before), 0.5)
+
+
+def memory(_: Path | None) -> Iterator[Row]:
+    for size in speed.SIZES:
+        peak = speed.measured_apart(size, repeats=1).peak
+        yield f"Peak MB: {size.lower()}", "", peak, 500 if size == "The sample" else 1000
+
+
+PARTS = {it.__name__: it for it in [growth, beside_svemnet, commands, pages, server_time, first_prediction, memory]}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--before", type=lambda it: Path(it).resolve(), metavar="DIR")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    options = parser.parse_args()
+    print("| Work | Measured | Figure | Target | Met |\n" + "|---" * 5 + "|")
+    for name in options.only:
+        for work, measured, figure, most in PARTS[name](options.before):
+            print(f"| {work} | {measured} | {figure:.3g} | {most} | {'yes' if figure <= most else 'no'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
