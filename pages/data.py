@@ -1,15 +1,17 @@
-"""Data: the table as it was understood, what was changed or doubted, and edits to it."""
+"""Data: what was understood of the table, what is doubted, and edits to it."""
 
 import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
 from engine.intake.first_study import first_study
+from engine.intake.mending import study_repairs
 from engine.intake.runs import with_runs
 from engine.report.words import counted
 from engine.study import Study, listed
 from engine.study.edits import add_run
 from engine.tables import Table
+from pages.understood import is_fixed, overview, to_check
 from ui import shell, uploads
 from ui.editors import Editor, button
 from ui.grid import runs_grid
@@ -18,6 +20,8 @@ from ui.session import session
 from ui.statuses import status_editor
 from ui.text import conclusion, folded, note, say_all, table
 
+_LONGEST_LIST = 60  # characters; more names than that are counted instead
+
 
 def page() -> None:
     study = session().study
@@ -25,14 +29,19 @@ def page() -> None:
         shell.missing("This study has no runs yet. Design a first round, or upload runs that you have.", "Factors")
         _first_runs()
         return
+    broken = study_repairs(study)
     conclusion(_summary(study))
+    with st.container():
+        to_check(study, broken)
+    overview(study)
     problems = st.container()
-    _findings(study)
-    note("Double-click a cell to correct it. Changes are saved at once.")
+    note("Click a name above to change its role. Double-click a cell below to correct it. Changes are saved at once.")
     runs_grid("data", study.runs, study.all_columns)
     with problems:
-        if not all(factor.block for factor in study.factors):
+        if not (broken.bad or broken.undetected or all(factor.block for factor in study.factors)):
             say_all("warning", computed("Checking the runs", lambda flow: flow.fits.run_warnings()) or [])
+    with st.container():
+        _findings(study)
     status_editor("data")
     with folded("Name the study, add a run, or read the file differently"):
         editor = Editor("the study", {"name": study.name}, lambda study, fields: study.changed(**fields))
@@ -40,7 +49,7 @@ def page() -> None:
         editor.complaint()
         button("Add an empty run", "Added a run", lambda study: add_run(study, {}))
         _reading()
-    shell.onward("Factors", "confirm the factors")
+    shell.onward("Factors", "check the ranges")
 
 
 def _summary(study: Study) -> str:
@@ -50,24 +59,27 @@ def _summary(study: Study) -> str:
         "excluded": sum(run.status == "excluded" for run in study.runs),
     }
     aside = listed(f"{count} {state}" for state, count in states.items() if count)
-    sentence = f"{counted(len(study.runs), 'run')}{f' ({aside})' * bool(aside)} in {len(study.all_columns)} columns."
-    doubts = sum(finding.kind == "doubted" for finding in study.findings)
-    if doubts:
-        return f"{sentence} The reader had {counted(doubts, 'doubt')} about the file; please check below."
-    if study.findings:
-        return f"{sentence} The reader made {counted(len(study.findings), 'small change')}, listed below."
-    return f"{sentence} Nothing had to be changed or guessed."
+    varied = [it.name for it in study.factors if not (it.block or is_fixed(study, it.name))]
+    measured = [it.name for it in study.measures]
+    return (
+        f"In {counted(len(study.runs), 'run')}{f' ({aside})' * bool(aside)} "
+        f"you varied {_named(varied, 'setting')}, and measured {_named(measured, 'result')}."
+    )
+
+
+def _named(names: list[str], noun: str) -> str:
+    return counted(len(names), noun) if len(listed(names)) > _LONGEST_LIST else listed(names) or "nothing"
 
 
 def _findings(study: Study) -> None:
-    if not study.findings:
-        return
-    ordered = sorted(study.findings, key=lambda it: (it.kind != "doubted", it.row or 0))
     rows = [
-        ("Check" if it.kind == "doubted" else "Changed", it.row or "", it.column or "", it.message) for it in ordered
+        (it.row or "", it.column or "", it.message)
+        for it in sorted(study.findings, key=lambda it: (it.kind != "doubted", it.row or 0))
+        if it.kind in ("changed", "doubted")
     ]
-    with folded("What was changed or doubted when the file was read", expanded=True):
-        table(pd.DataFrame(rows, columns=["", "Row in the file", "Column", "What"]), wide=["What"])
+    if rows:
+        with folded(f"How the file was read ({counted(len(rows), 'note')})", "findings"):
+            table(pd.DataFrame(rows, columns=["Row in the file", "Column", "What"]), wide=["What"])
 
 
 def _reading() -> None:

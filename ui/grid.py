@@ -7,9 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
+from engine.intake.mending import problem_with
 from engine.study import Cell, Run, Study, as_text
 from engine.study.edits import set_cells
 from engine.tables import parse_cell
+from engine.tables.cells import limit_side
 from ui.session import session
 from ui.text import say_all
 
@@ -68,6 +70,8 @@ def _enter(grid: _Grid) -> None:
         run_id, column = ids[row], shown.columns[position]
         cell = _read(state.study, column, shown.iat[row, position])
         try:
+            if problem := problem_with(state.study, column, cell, f"run {run_id}"):
+                raise InputError(problem)
             set_cells(state.study, {run_id: {column: cell}})
             changes.setdefault(run_id, {})[column] = cell
         except InputError as error:
@@ -82,5 +86,5 @@ def _enter(grid: _Grid) -> None:
 
 
 def _read(study: Study, column: str, text: str) -> Cell:
-    numbers = [it.name for it in study.factors if it.numeric] + [it.name for it in study.responses]
-    return parse_cell(text) if column in numbers else text.strip() or None
+    numbers = [it.name for it in study.factors if it.numeric] + [it.name for it in study.measures]
+    return parse_cell(text) if column in numbers and not limit_side(text.strip()) else text.strip() or None

@@ -2,33 +2,50 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import Any
 
 import streamlit as st
 
 from engine.errors import InputError
-from engine.tables import AmbiguousFile, ReadOptions, Table, read_table
+from engine.intake.first_study import first_study
+from engine.intake.runs import modelled_names
+from engine.study import Cell
+from engine.tables import AmbiguousFile, ReadOptions, Table, read_table, refuse_rivals
 from ui.editors import on_edit, view
 from ui.session import session
 from ui.text import literal, say
 
 _MARKS: dict[str | None, str] = {None: "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"}
+_WAYS: dict[str | None, str] = {None: "Detect", "rows": "A row", "columns": "A column"}
 
 
 @dataclass
 class Upload:
     name: str
     content: bytes | str
+    wanted: list[str] = field(default_factory=list)  # the columns of the study that it is for, if there is one
     options: ReadOptions = field(default_factory=ReadOptions)
+    mends: dict[tuple[int, str], Cell] = field(default_factory=dict)  # by row number and column
     _read: tuple[ReadOptions, Table | InputError] | None = None
 
     def result(self) -> Table | InputError:
         if self._read is None or self._read[0] != self.options:
             try:
-                self._read = (self.options, read_table(self.content, self.name, self.options))
+                table = read_table(self.content, self.name, self.options, self.wanted)
+                refuse_rivals(table, self.options)
+                self._read = (self.options, table)
             except InputError as error:
                 self._read = (self.options, error)
         return self._read[1]
+
+
+def _wanted(name: str) -> list[str]:
+    return [] if name == "start" else modelled_names(session().study)
+
+
+def hold(name: str, upload: Upload) -> None:
+    session().views[f"upload:{name}"] = upload
 
 
 def waiting(name: str) -> Upload | None:
@@ -49,7 +66,7 @@ def file_input(name: str, label: str, taken: Callable[[Upload], None] = lambda u
         if file is None:
             forget(name)
         else:
-            session().views[f"upload:{name}"] = upload = Upload(file.name, file.getvalue())
+            hold(name, upload := Upload(file.name, file.getvalue(), _wanted(name)))
             taken(upload)
 
     st.file_uploader(label, key=key, on_change=on_edit(key, st.session_state.get(key), take))
@@ -58,11 +75,23 @@ def file_input(name: str, label: str, taken: Callable[[Upload], None] = lambda u
 def paste_input(name: str, taken: Callable[[Upload], None] = lambda upload: None) -> None:
     def take() -> None:
         text = st.session_state[f"view:paste:{name}"]
-        session().views[f"upload:{name}"] = upload = Upload("The pasted cells", text)
+        hold(name, upload := Upload("The pasted cells", text, _wanted(name)))
         taken(upload)
 
     view(st.text_area, "Cells copied from a spreadsheet, with their header row", f"paste:{name}", "", height=130)
     st.button("Read the cells", key=f"read:{name}", on_click=take)
+
+
+def begin_study(upload: Upload) -> None:
+    if isinstance(table := upload.result(), Table):
+        state, name = session(), PurePath(upload.name).stem.strip() if isinstance(upload.content, bytes) else ""
+        try:
+            state.begin(first_study(table, name or "Untitled"), f"Read {upload.name}", "Data")
+        except InputError as error:
+            state.tell("error", str(error))
+        else:
+            forget("start")
+            state.views["source"] = upload
 
 
 def settled(upload: Upload, changed: Callable[[Upload], None] = lambda upload: None) -> Table | None:
@@ -78,7 +107,7 @@ def settled(upload: Upload, changed: Callable[[Upload], None] = lambda upload: N
 
 
 def reading_options(upload: Upload, changed: Callable[[Upload], None] = lambda upload: None) -> None:
-    """Override the sheet, the header row and the decimal mark."""
+    """Override the sheet, the header row, the way that runs lie and the decimal mark."""
     found, options, stem = upload.result(), upload.options, f"reading:{id(upload)}:{hash(upload.options)}"
     table = found if isinstance(found, Table) else None
 
@@ -94,6 +123,10 @@ def reading_options(upload: Upload, changed: Callable[[Upload], None] = lambda u
             st.selectbox("Sheet", table.sheets, table.sheets.index(table.sheet or ""), **widget("sheet", table.sheet))
         row = options.header_row or (table.header_row if table else None)
         st.number_input("Header row", 1, value=row, placeholder="Detect", **widget("header_row", row))
+        ways = list(_WAYS)
+        st.selectbox(
+            "Each run is", ways, ways.index(options.runs_in), _WAYS.__getitem__, **widget("runs_in", options.runs_in)
+        )
         marks = list(_MARKS)
         st.selectbox(
             "Decimal mark",
@@ -105,5 +138,5 @@ def reading_options(upload: Upload, changed: Callable[[Upload], None] = lambda u
 
 
 def _choose(upload: Upload, options: ReadOptions, changed: Callable[[Upload], None]) -> None:
-    upload.options = options
+    upload.options, upload.mends = options, {}
     changed(upload)

@@ -24,6 +24,7 @@ class BadCell:
     place: str  # a run's ID or, in a sheet that is not entered yet, a row number
     column: str
     text: str
+    wanted: str  # what the column holds
     likely: str  # what was probably meant, or nothing
 
 
@@ -83,6 +84,7 @@ def refuse_problems(problems: list[str]) -> None:
 def repairs_of(study: Study, cells: Mapping[str, Mapping[str, Cell]], slips: list[Slip]) -> Repairs:
     """`cells` are by column and place."""
     numbers = {it.name for it in study.measures if not it.binomial}
+    outcomes = {it.name for it in study.measures if it.binomial}
     found = Repairs([], [], slips)
     for name, column in cells.items():
         texts = {place: cell for place, cell in column.items() if isinstance(cell, str)}
@@ -91,7 +93,10 @@ def repairs_of(study: Study, cells: Mapping[str, Mapping[str, Cell]], slips: lis
                 found.undetected.append(Undetected(name, sign, texts[places[0]], places))
         refused = {text for text in set(texts.values()) if problem_with(study, name, text, "")}
         refused -= {text for text in refused if limit_side(text) and name in numbers}
-        found.bad.extend(BadCell(at, name, text, likely_number(text)) for at, text in texts.items() if text in refused)
+        wanted = "a pass or a fail" if name in outcomes else "a number"
+        found.bad.extend(
+            BadCell(at, name, text, wanted, likely_number(text)) for at, text in texts.items() if text in refused
+        )
     return found
 
 

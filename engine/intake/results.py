@@ -15,7 +15,7 @@ from ..tables.table import Table
 from .matching import Matcher, Row
 from .mending import Repairs, Slip, problem_with, refuse_problems, repairs_of
 from .own_sheets import as_planned, unopened_round, with_rounds_opened
-from .runs import as_modelled, in_terms_of, other_units, refuse_too_many
+from .runs import as_modelled, in_terms_of, other_units, refuse_too_many, with_runs
 
 ChangeKind = Literal["result", "overwritten", "setting", "note"]
 Mends = Mapping[tuple[int, str], Cell]  # corrected cells, by row number and the study's name for the column
@@ -95,7 +95,27 @@ def sheet_repairs(study: Study, table: Table, mends: Mends) -> Repairs:
     return repairs_of(study, cells, [it for it in slips if (int(it.places[0]), it.column) not in mends])
 
 
-def belonging(study: Study, table: Table) -> int:
+def with_first_round(study: Study, table: Table) -> Study:
+    """For a study without runs. Unlike a preview it takes bad cells, which are then mended in the study."""
+    study = with_runs(study, table)
+    own = [name for name in study.columns if not is_sheet_column(study, name)]
+    runs = [
+        as_planned(study, it.id, {c: it.values[c] for c in own if c in it.values}, it.values, 1) for it in study.runs
+    ]
+    return with_rounds_opened(study, runs).changed(runs=runs, columns=own)
+
+
+def likeliest_owners(studies: Mapping[str, Study], table: Table) -> dict[str, Study]:
+    """The studies that one of our sheets fits best. Its file name, which we gave it, settles a tie."""
+    called = level_key(re.sub(r"\W+", "", table.name))
+    ranks = {
+        key: (_belonging(study, table), called.startswith(level_key(re.sub(r"\W+", "", study.name)) + "round"))
+        for key, study in studies.items()
+    }
+    return {key: studies[key] for key, rank in ranks.items() if rank[0] and rank == max(ranks.values())}
+
+
+def _belonging(study: Study, table: Table) -> int:
     """How surely one of our sheets is this study's: 2 if it knows the runs, 1 if they are its next round, else 0."""
     try:
         table = _own_columns(study, _in_own_terms(study, table, {}))

@@ -100,7 +100,7 @@ def _layout(rows: _Rows, options: ReadOptions) -> Layout:
     head_words = [rows.words(at) for at in head]
     body: dict[int, Row] = {}
     others: list[int] = []
-    repeats = []
+    repeats, renamed = [], []
     for at in range(head[-1] + 1, len(rows)):
         number = rows.numbers[at]
         if _repeats(rows, at, head_words):
@@ -110,10 +110,14 @@ def _layout(rows: _Rows, options: ReadOptions) -> Layout:
             if not others:
                 body[number] = rows.cells[at]
         elif (options.join and _aligned(rows.words(at), header)) or _translated(rows.words(at), header):
-            message = f"Row {number} repeats the header under other names, and was skipped. Check that they agree."
-            findings.append(doubted(message, number))
+            renamed.append(number)
         elif not others or at > others[-1] + 1:
             others.append(at)
+    if renamed:
+        where = f"row{'s' * (len(renamed) > 1)} {listed(map(str, renamed))}"
+        findings.append(
+            doubted(f"The header is repeated under other names in {where}. Check that they agree.", renamed[0])
+        )
     if others and options.header_row is None:
         raise _which_table(rows, header, others, options)
     if others:

@@ -6,62 +6,43 @@ from typing import Any
 import streamlit as st
 
 from engine.errors import InputError
-from engine.report.words import setting
-from engine.study import Factor, Response, Study, listed
-from engine.study.columns import cells_of, role_of, set_role
+from engine.study import Factor, Response, Study
+from engine.study.columns import cells_of, role_of
 from engine.study.edits import add_factor, add_response, remove_column
-from ui import glossary
-from ui.editors import Editor, Fields, Typed, button, view
+from ui.editors import Fields, Typed, button, view
+from ui.roles import ROLES, glimpse, role_menu
 from ui.session import session
-from ui.text import folded, note
+from ui.text import folded, literal, note
 
-ROLES = {
-    "continuous": "Factor: continuous",
-    "discrete": "Factor: discrete",
-    "categorical": "Factor: categorical",
-    "block": "Block",
-    "response": "Result: a number",
-    "pass/fail": "Result: pass/fail",
-    "carried": "Note (not modelled)",
-}
 _ENTRIES = ("name", "unit", "low", "high", "levels")
 
 
 def roles_tab() -> None:
     study = session().study
     if study.all_columns:
-        guessed = "The roles were guessed from the table. " * (bool(study.columns) and study.sample is None)
-        note(f"{guessed}Change any role that is wrong.", glossary.ROLES)
+        note("Change any role that is wrong. Mixtures and steps are then worked out again.")
     with st.container(horizontal=True):
         for column in study.all_columns:
-            with st.container(width=205, gap=None):
+            with st.container(width=235, gap=None):
                 _role(study, column)
     with st.container(border=True) if not study.runs else folded("Add a factor or a result"):
         _new_column()
 
 
 def _role(study: Study, column: str) -> None:
-    editor = Editor(column, {"role": role_of(study, column)}, lambda study, new: set_role(study, column, new["role"]))
-    editor.choice("role", column, ROLES)
-    if cells := cells_of(study, column):
-        note(_glimpse(cells))
+    st.markdown(literal(column))
+    role_menu(study, column, ROLES[role_of(study, column)], "roles", width="stretch")
+    if cells_of(study, column):
+        note(glimpse(study, column))
     else:
         button("Remove", f"Removed {column}", partial(remove_column, name=column), type="tertiary")
-    editor.complaint()
-
-
-def _glimpse(cells: list[float | str]) -> str:
-    numbers = [cell for cell in cells if isinstance(cell, float)]
-    if len(numbers) == len(cells) and len(set(cells)) > 5:
-        return f"{min(numbers):.4g} to {max(numbers):.4g}"
-    return listed([setting(cell)[:14] for cell in sorted(set(cells), key=lambda it: (isinstance(it, str), it))], 5)
 
 
 def _new_column() -> None:
     offered = {role: name for role, name in ROLES.items() if role != "carried"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         role = view(
-            st.selectbox, "Add a", "new role", "continuous", options=list(offered), format_func=offered.get, width=190
+            st.selectbox, "Add a", "new role", "continuous", options=list(offered), format_func=offered.get, width=230
         )
         view(st.text_input, "Name", "new name", "", width=190)
         if role in ("continuous", "discrete", "response"):

@@ -1,25 +1,28 @@
 """Bringing results back: by file, by pasting, by typing or, for a sample, from the simulated lab."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from engine.errors import InputError
-from engine.intake.results import ResultsPreview, preview_results
+from engine.intake.results import ResultsPreview, preview_results, sheet_repairs
+from engine.intake.runs import modelled_names
 from engine.report.words import counted
-from engine.study import Study, as_text, listed
+from engine.study import Cell, Study, as_text, listed
 from engine.study.edits import newest_round
-from engine.study.rounds import discard_round, round_recipes
+from engine.study.rounds import discard_round, round_doubts, round_recipes
 from engine.tables import Table
 from sample_data import SAMPLES, simulate_lab
 from ui import uploads
 from ui.downloads import sheet_downloads
 from ui.editors import button, tabs, view
 from ui.grid import runs_grid
+from ui.repairs import repairs
 from ui.session import session
 from ui.statuses import status_editor
-from ui.text import folded, note, say, say_all, table
+from ui.text import folded, literal, note, say, say_all, table
 
 _KINDS = {"result": "New result", "overwritten": "Replaces a result", "setting": "Made differently", "note": "Note"}
 
@@ -28,7 +31,7 @@ def results() -> None:
     study = session().study
     numbers = sorted({run.round for run in study.runs})
     title = "Enter results" if study.pending else "Add or correct results"
-    unfinished = bool(study.pending) or _half_done(study)
+    unfinished = bool(study.pending) or _half_done(study) or "brought back" in session().views
     with folded(title, f"results {numbers[-1]} {unfinished}", expanded=unfinished):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name = f"round of {newest_round(study)}"
@@ -45,7 +48,7 @@ def results() -> None:
                     icon=":material/science:",
                     help=help,
                 )
-            sheet_downloads(study, round_recipes(study, number), f"round-{number}")
+            sheet_downloads(study, round_recipes(study, number), f"round-{number}", round_doubts(study, number))
             if not any(study.has_result(run) for run in study.runs if run.round == number):
                 button("Discard the round", f"Discarded round {number}", partial(discard_round, number=number))
         tabs("results", {"Type": partial(_typing, study, number), "Upload the sheet": _uploading, "Paste": _pasting})
@@ -78,29 +81,47 @@ def _preview() -> None:
     if (upload := uploads.waiting("results")) is None:
         return
     if found := uploads.settled(upload):
+
+        def mend(column: str, rows: Sequence[str], cell: Cell) -> None:
+            upload.mends.update({(int(row), column): cell for row in rows})
+
         try:
-            _show(preview_results(session().study, found), found)
+            if broken := sheet_repairs(session().study, found, upload.mends):
+                with st.container(border=True, key="to-check"):
+                    st.markdown(f"**Please check {literal(upload.name)} before it is entered**")
+                    repairs(broken, "row", mend)
+            else:
+                _show(preview_results(session().study, found, upload.mends), found, upload)
         except InputError as error:
             say("error", str(error))
-    with st.popover("Read it differently", key="reading results"):
-        uploads.reading_options(upload)
+    with st.container(horizontal=True):
+        with st.popover("Read it differently", key="reading results"):
+            uploads.reading_options(upload)
+        if session().views.get("brought back") is upload:
+            st.button("Start a new study from it instead", on_click=uploads.begin_study, args=(upload,))
 
 
-def _show(preview: ResultsPreview, found: Table) -> None:
+def _show(preview: ResultsPreview, found: Table, upload: uploads.Upload) -> None:
     say_all("warning", preview.notes)
     if not preview.changes and not preview.added:
         say("info", "There is nothing new in this sheet: the study already has all of it.")
         return
-    added = f", and {counted(len(preview.added), 'run')} will be added ({listed(preview.added)})" * bool(preview.added)
+    effects = [f"{counted(len(preview.changes), 'cell')} will change"] * bool(preview.changes)
+    effects += [f"{counted(len(preview.added), 'run')} will be added ({listed(preview.added)})"] * bool(preview.added)
     replaced = sum(change.kind == "overwritten" for change in preview.changes)
     warning = f" {counted(replaced, 'earlier result')} will be replaced." * bool(replaced)
-    say("warning" if replaced else "info", f"{counted(len(preview.changes), 'cell')} will change{added}.{warning}")
+    say("warning" if replaced else "info", f"{', and '.join(effects)}.{warning}")
 
     def accept() -> None:
-        if session().attempt(f"Entered results from {found.name}", lambda study: preview_results(study, found).study):
+        what = f"Entered results from {found.name}"
+        if session().attempt(what, lambda study: preview_results(study, found, upload.mends).study):
             uploads.forget("results")
 
     st.button("Enter these results", type="primary", on_click=accept)
     ordered = sorted(preview.changes, key=lambda change: change.kind == "result")
     if rows := [(it.run, it.column, as_text(it.old), as_text(it.new), _KINDS[it.kind]) for it in ordered[:500]]:
         table(pd.DataFrame(rows, columns=["Run", "Column", "Now", "Will be", "Change"]))
+    if added := [run for run in preview.study.runs if run.id in preview.added]:
+        names = modelled_names(preview.study)
+        cells = [[run.id, *(as_text(run.values.get(name)) for name in names)] for run in added[:500]]
+        table(pd.DataFrame(cells, columns=[preview.study.id_column, *names]))

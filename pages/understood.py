@@ -1,0 +1,103 @@
+"""What was made of the table: the doubts first, then what was varied, measured and set aside."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from engine.intake.mending import Repairs, mended, other_doubts, with_doubts_checked
+from engine.intake.role_changes import confirmed
+from engine.study import Cell, Finding, Study, as_text, listed, with_unit
+from engine.study.columns import cells_of, role_of
+from ui.editors import button, while_current
+from ui.repairs import asking, repairs
+from ui.roles import glimpse, role_menu
+from ui.session import session
+from ui.text import literal, note
+
+_MOST_DOUBTS = 6
+_TAKEN_FOR = {"block": "a block", "response": "measured", "pass/fail": "measured"}
+
+
+def questions_of(study: Study) -> list[Finding]:
+    modelled = [it.name for it in study.variables]
+    return [it for it in study.findings if it.kind == "guessed" and it.column in modelled]
+
+
+def is_fixed(study: Study, column: str) -> bool:
+    """The same in every run, and given no range that would let it vary."""
+    factor = study.factor(column)
+    given = {*(factor.levels or ()), factor.low, factor.high} - {None}
+    return len(given | set(cells_of(study, column))) == 1
+
+
+def to_check(study: Study, broken: Repairs) -> None:
+    questions, doubts = questions_of(study), other_doubts(study)
+    if not (questions or doubts or broken):
+        return
+
+    def mend(column: str, runs: Sequence[str], cell: Cell) -> None:
+        what = f"Set {column} of {listed(runs, 3)} to {as_text(cell) or 'empty'}"
+        session().attempt(what, lambda study: mended(study, column, runs, cell))
+
+    with st.container(border=True, key="to-check"):
+        st.markdown("**:orange[:material/help:] Please check**")
+        for finding in questions:
+            column = finding.column or ""
+            with asking(column, f"{finding.message} For now it is {_TAKEN_FOR.get(role_of(study, column), 'varied')}."):
+                button("That is right", f"Confirmed the role of {column}", partial(confirmed, column=column))
+                role_menu(study, column, "Change", "question")
+        repairs(broken, "run", while_current(mend))
+        if doubts:
+            lines = [it.located("").removeprefix(": ") if it.column else it.message for it in doubts[:_MOST_DOUBTS]]
+            lines += [f"And {more} more, listed under the table."] if (more := len(doubts) - len(lines)) else []
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown("  \n".join(literal(line[0].upper() + line[1:]) for line in lines))
+                button("Checked", "Checked the doubts about the file", with_doubts_checked)
+
+
+def overview(study: Study) -> None:
+    varied, measured, aside = st.columns(3, border=True)
+    with varied, st.container(gap=None):
+        _settings(study)
+    with measured, st.container(gap=None):
+        _group(study, "You measured", [it.name for it in study.measures], "Nothing yet. Click a column to change that.")
+    with aside, st.container(gap=None):
+        st.markdown("**Set aside**")
+        reasons = {it.column: it.message for it in study.findings if it.kind == "aside"}
+        carried = [name for name in study.all_columns if role_of(study, name) == "carried"]
+        for name in carried:
+            role_menu(study, name, literal(name), "overview", type="tertiary")
+            note(reasons.get(name, "It is kept with the runs, and not modelled."))
+        if not carried:
+            note("Nothing: every column is in use.")
+
+
+def _settings(study: Study) -> None:
+    mixed = {name for mixture in study.mixtures for name in mixture.components}
+    loose = [it.name for it in study.factors if not it.block and it.name not in mixed]
+    fixed = [name for name in loose if is_fixed(study, name)]
+    for mixture in study.mixtures:
+        units = {study.factor(name).unit for name in mixture.components}
+        total = with_unit(as_text(mixture.total), units.pop() if len(units) == 1 else "")
+        _group(study, f"You varied these, which add up to {total}", mixture.components)
+    title = "You also varied" if mixed else "You varied"
+    _group(study, title, [name for name in loose if name not in fixed], "" if mixed else "Nothing yet.")
+    _group(study, "You kept the same", fixed)
+    _group(study, "Shifts are allowed for between", [it.name for it in study.factors if it.block])
+
+
+def _group(study: Study, title: str, names: Sequence[str], if_none: str = "") -> None:
+    if names or if_none:
+        st.markdown(f"**{literal(title)}**")
+    labels = {it.name: it.label for it in study.variables}
+    for name in names:
+        label = f"{literal(labels[name])} &nbsp;:gray[{literal(_values(study, name))}]"
+        role_menu(study, name, label, "overview", type="tertiary")
+    if if_none and not names:
+        note(if_none)
+
+
+def _values(study: Study, column: str) -> str:
+    shown = glimpse(study, column)
+    return f"always {shown}" if column in (it.name for it in study.factors) and is_fixed(study, column) else shown

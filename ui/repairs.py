@@ -1,0 +1,76 @@
+"""Mending cells in place: a typing error, a level that is probably a slip, and results that state no limit."""
+
+from collections.abc import Callable, Sequence
+
+import streamlit as st
+
+from engine.intake.mending import BadCell, Repairs, Slip, Undetected
+from engine.report.words import counted
+from engine.study import Cell, as_text, listed, result_value
+from engine.tables import parse_cell
+from ui.session import session
+from ui.text import literal
+
+Mend = Callable[[str, Sequence[str], Cell], None]  # the column, the places, and what they should hold
+
+_MOST_AT_ONCE = 6
+
+
+def repairs(found: Repairs, noun: str, mend: Mend) -> None:
+    """`noun` is what the places are: runs or rows."""
+    for cells in found.undetected:
+        _limit(cells, noun, mend)
+    for cell in found.bad[:_MOST_AT_ONCE]:
+        _bad_cell(cell, noun, mend)
+    for slip in found.slips[:_MOST_AT_ONCE]:
+        _slip(slip, noun, mend)
+    if more := len(found.bad[_MOST_AT_ONCE:]) + len(found.slips[_MOST_AT_ONCE:]):
+        st.caption(f"{counted(more, 'more cell')} will be shown once these are mended.")
+
+
+def asking(column: str, sentence: str) -> st.delta_generator.DeltaGenerator:
+    """A line that names a column and asks about it; the answers go into the container."""
+    line = st.container(horizontal=True, vertical_alignment="center")
+    line.markdown(f"**{literal(column)}**: {literal(sentence)}")
+    return line
+
+
+def _where(places: Sequence[str], noun: str) -> str:
+    return f"{noun}{'s' * (len(places) > 1)} {listed(places, 3)}"
+
+
+def _entry(key: str, label: str, default: str, take: Callable[[Cell], None]) -> None:
+    """A form, so that a click on its button counts what was typed even without Enter."""
+    with st.form(f"form:{key}", border=False, width="content"), st.container(horizontal=True, width="content"):
+        st.text_input(label, default, key=key, placeholder=label, label_visibility="collapsed", width=110)
+        st.form_submit_button("Use this", on_click=lambda: take(parse_cell(st.session_state[key])))
+
+
+def _limit(cells: Undetected, noun: str, mend: Mend) -> None:
+    def take(typed: Cell) -> None:
+        if (limit := result_value(typed)) is None:
+            session().tell("error", f"Give the limit of {cells.column} as a number, such as 0.05.")
+        else:
+            mend(cells.column, cells.places, cells.sign + as_text(limit))
+
+    side, key = "below" if cells.sign == "<" else "above", f"limit:{noun}:{cells.column}:{cells.sign}"
+    question = f"If that means {side} a limit, what is the limit?"
+    with asking(cells.column, f"“{cells.text}” in {_where(cells.places, noun)}. {question}"):
+        _entry(key, "Limit", "", take)
+        st.button("Not measured", key=f"none:{key}", on_click=mend, args=(cells.column, cells.places, None))
+
+
+def _bad_cell(cell: BadCell, noun: str, mend: Mend) -> None:
+    key = f"mend:{noun}:{cell.column}:{cell.place}:{cell.text}"
+    with asking(
+        cell.column, f"“{cell.text}” in {noun} {cell.place} cannot be read as {cell.wanted}. What should it be?"
+    ):
+        _entry(key, "Value", cell.likely, lambda typed: mend(cell.column, [cell.place], typed))
+        st.button("Leave it empty", key=f"none:{key}", on_click=mend, args=(cell.column, [cell.place], None))
+
+
+def _slip(slip: Slip, noun: str, mend: Mend) -> None:
+    with asking(slip.column, f"Is “{slip.text}” in {_where(slip.places, noun)} the same as “{slip.usual}”?"):
+        for label, level in [("The same", slip.usual), ("Different", slip.text)]:
+            key = f"slip:{noun}:{slip.column}:{slip.text}:{label}"
+            st.button(label, key=key, on_click=mend, args=(slip.column, slip.places, level))

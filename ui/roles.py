@@ -1,0 +1,61 @@
+"""A column's role in a lab's words, and the widget that changes it."""
+
+import streamlit as st
+
+from engine.intake.role_changes import change_role, possible_roles
+from engine.report.words import setting
+from engine.study import Study, listed, result_value
+from engine.study.columns import Role, cells_of, role_of
+from ui.editors import on_edit, show
+from ui.session import session
+
+ROLES: dict[Role, str] = {
+    "continuous": "Varied: any number",
+    "discrete": "Varied: only these numbers",
+    "categorical": "Varied: a choice",
+    "block": "Block",
+    "response": "Measured: a number",
+    "pass/fail": "Measured: pass/fail",
+    "carried": "Set aside",
+}
+_MEANINGS: dict[Role, str] = {
+    "continuous": "New recipes may lie between the values tried",
+    "discrete": "New recipes keep to the values tried",
+    "categorical": "Named options, such as which polymer",
+    "block": "Such as operator or day: allowed for, never optimised",
+    "response": "Such as yield or size",
+    "pass/fail": "Such as stable or not",
+    "carried": "Kept with the runs, never modelled",
+}
+
+
+def role_menu(study: Study, column: str, label: str, place: str, **options: object) -> None:
+    """`label` is Markdown. `place` tells apart two menus for one column."""
+    role = role_of(study, column)
+    key = f"role:{place}:{column}:{role}"
+
+    def choose(new: Role) -> None:
+        what = f"Changed the role of {column} to “{ROLES[new]}”"
+        session().attempt(what, lambda study: change_role(study, column, new))
+
+    menu = st.popover(label, key=f"menu:{key}", on_change="rerun", **options)  # type: ignore[arg-type]
+    if menu.open:
+        offered = possible_roles(study, column)
+        menu.radio(
+            "This column is",
+            offered,
+            format_func=ROLES.__getitem__,
+            captions=[_MEANINGS[it] for it in offered],
+            key=show(key, role),
+            on_change=on_edit(key, role, choose),
+        )
+
+
+def glimpse(study: Study, column: str) -> str:
+    """Its range, or its few values."""
+    cells = cells_of(study, column)
+    numbers = [value for cell in cells if (value := result_value(cell)) is not None]
+    if 2 * len(numbers) > len(cells) and len(set(cells)) > 3:
+        return f"{setting(float(f'{min(numbers):.4g}'))} to {setting(float(f'{max(numbers):.4g}'))}"
+    kinds = sorted(set(cells), key=lambda it: (isinstance(it, str), it))
+    return listed([setting(cell)[:20] for cell in kinds], 3) or "empty"
