@@ -33,8 +33,8 @@ def page() -> None:
     conclusion(_summary(study))
     with st.container():
         to_check(study, broken)
-    overview(study)
     problems = st.container()
+    overview(study)
     note("Click a name above to change its role. Double-click a cell below to correct it. Changes are saved at once.")
     runs_grid("data", study.runs, study.all_columns)
     with problems:

@@ -44,8 +44,9 @@ def to_check(study: Study, broken: Repairs) -> None:
         st.markdown("**:orange[:material/help:] Please check**")
         for finding in questions:
             column = finding.column or ""
-            with asking(column, f"{finding.message} For now it is {_TAKEN_FOR.get(role_of(study, column), 'varied')}."):
-                button("That is right", f"Confirmed the role of {column}", partial(confirmed, column=column))
+            with asking(column, finding.message):
+                keep = f"Keep it as {_TAKEN_FOR.get(role_of(study, column), 'varied')}"
+                button(keep, f"Confirmed the role of {column}", partial(confirmed, column=column))
                 role_menu(study, column, "Change", "question")
         repairs(broken, "run", while_current(mend))
         if doubts:
@@ -63,14 +64,23 @@ def overview(study: Study) -> None:
     with measured, st.container(gap=None):
         _group(study, "You measured", [it.name for it in study.measures], "Nothing yet. Click a column to change that.")
     with aside, st.container(gap=None):
-        st.markdown("**Set aside**")
-        reasons = {it.column: it.message for it in study.findings if it.kind == "aside"}
-        carried = [name for name in study.all_columns if role_of(study, name) == "carried"]
-        for name in carried:
-            role_menu(study, name, literal(name), "overview", type="tertiary")
-            note(reasons.get(name, "It is kept with the runs, and not modelled."))
-        if not carried:
-            note("Nothing: every column is in use.")
+        _set_aside(study)
+
+
+def _set_aside(study: Study) -> None:
+    """Columns that share a reason share a line."""
+    st.markdown("**Set aside**")
+    reasons = {it.column: it.message for it in study.findings if it.kind == "aside"}
+    groups: dict[str, list[str]] = {}
+    for name in (name for name in study.all_columns if role_of(study, name) == "carried"):
+        groups.setdefault(reasons.get(name, "It is kept with the runs, and not modelled."), []).append(name)
+    for reason, names in groups.items():
+        with st.container(horizontal=True, gap="xsmall"):
+            for name in names:
+                role_menu(study, name, literal(name), "overview", type="tertiary")
+        note(reason.replace("It ", "Each ", 1) if len(names) > 1 else reason)
+    if not groups:
+        note("Nothing: every column is in use.")
 
 
 def _settings(study: Study) -> None:
@@ -80,7 +90,7 @@ def _settings(study: Study) -> None:
     for mixture in study.mixtures:
         units = {study.factor(name).unit for name in mixture.components}
         total = with_unit(as_text(mixture.total), units.pop() if len(units) == 1 else "")
-        _group(study, f"You varied these, which add up to {total}", mixture.components)
+        _group(study, f"You mixed these, which add up to {total}", mixture.components)
     title = "You also varied" if mixed else "You varied"
     _group(study, title, [name for name in loose if name not in fixed], "" if mixed else "Nothing yet.")
     _group(study, "You kept the same", fixed)

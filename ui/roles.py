@@ -19,13 +19,13 @@ ROLES: dict[Role, str] = {
     "carried": "Set aside",
 }
 _MEANINGS: dict[Role, str] = {
-    "continuous": "New recipes may lie between the values tried",
-    "discrete": "New recipes keep to the values tried",
-    "categorical": "Named options, such as which polymer",
-    "block": "Such as operator or day: allowed for, never optimised",
-    "response": "Such as yield or size",
-    "pass/fail": "Such as stable or not",
-    "carried": "Kept with the runs, never modelled",
+    "continuous": "new recipes may lie between the values tried",
+    "discrete": "new recipes keep to the values tried",
+    "categorical": "such as which polymer",
+    "block": "such as operator or day: allowed for, never optimised",
+    "response": "such as yield or size",
+    "pass/fail": "such as stable or not",
+    "carried": "kept with the runs, never modelled",
 }
 
 
@@ -44,8 +44,7 @@ def role_menu(study: Study, column: str, label: str, place: str, **options: obje
         menu.radio(
             "This column is",
             offered,
-            format_func=ROLES.__getitem__,
-            captions=[_MEANINGS[it] for it in offered],
+            format_func=lambda it: f"{ROLES[it]} :gray[({_MEANINGS[it]})]",
             key=show(key, role),
             on_change=on_edit(key, role, choose),
         )

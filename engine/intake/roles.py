@@ -175,7 +175,7 @@ def _sift_results(guess: _Guess) -> None:
     _average_readings(guess)
     for group in list(rescaled(guess.results)):
         kept = max(reversed(group), key=lambda it: (named.goal_named(it.name) != "none", named.names_result(it.name)))
-        guess.set_aside({it.name: f"It is {kept.name} on another scale." for it in group if it is not kept})
+        guess.set_aside({it.name: f"It is “{kept.name}” on another scale." for it in group if it is not kept})
     for column in [it for it in guess.results if not (it.side or named.names_result(it.name)) and it.levels > 2]:
         if len(guess.results) > 1 and (sources := follows(column, guess.settings)):
             guess.set_aside({column.name: f"It follows from {listed(sources)} in every run, so it was not measured."})
@@ -288,7 +288,7 @@ def _findings(guess: _Guess, study: Study) -> list[Finding]:
         if name in modelled and name not in titled
     ]
     for column in (it for it in guess.columns if it.name not in modelled and it.name != study.id_column):
-        reason = guess.aside.get(column.name, "It never varies." if column.filled else "It is empty.")
+        reason = guess.aside.get(column.name, "It has only one value." if column.filled else "It is empty.")
         if named.names_whole_plots(column.name) or bookkeeping.SPLIT_PLOT in reason:
             found.append(doubted(bookkeeping.SPLIT_PLOT, None, column.name))
         reason = reason.removesuffix(bookkeeping.SPLIT_PLOT).strip()
