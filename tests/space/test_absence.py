@@ -52,6 +52,12 @@ def test_few_choices_among_very_many_are_found():
     assert set(present.sum(axis=1)) == {2, 3} and present.mean().between(0.06, 0.14).all()
 
 
+def test_more_choices_than_can_be_listed_are_shared_evenly():
+    names = [f"c{i}" for i in range(40)]
+    region = region_of([number(name, 1, 5, optional=True) for name in names], [], [{"at_most": 5, "of": names}])
+    assert pd.Series(region.presence()).between(0.1, 0.145).all()
+
+
 def test_a_dose_goes_with_its_additive():
     region = region_of([ADDITIVE, DOSE, number("Heat", 20, 80)])
     pool = region.sample(3000, 1)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import bdtr
 
 from ..geometry.polytope import TOLERANCE, Polytope
 from ..geometry.presence import Presence
@@ -40,14 +41,17 @@ class Choices:
         """The choices that leave each limit within reach, or a fair sample of very many. The first is the witness's."""
         space, presence = self._space, self._space.presence
         rng, most = np.random.default_rng(0), MOST_CELLS // space.width
-        points = np.full((1, space.width), np.nan)
+        points, weights = np.full((1, space.width), np.nan), np.ones(1)  # how many choices each row stands for
         for j in [*presence.deciders, *rng.permutation(presence.switched).tolist()]:
             options = self._options(j)
-            points = np.repeat(points, len(options), axis=0)
+            points, weights = np.repeat(points, len(options), axis=0), np.repeat(weights, len(options))
             points[:, j] = np.resize(options, len(points))
-            points = points[~space.banned(points) & ~self._idle(points, j) & self._within_reach(points)]
-            if len(points) > most:
-                points = points[rng.choice(len(points), most, replace=False)]
+            odds = 1.0 * (~space.banned(points) & ~self._idle(points, j) & self._within_reach(points))
+            if odds.sum() > most:
+                odds *= weights * self._completions(points)
+                odds = np.minimum(odds * most / odds.sum(), 1)
+            kept = rng.random(len(points)) < odds
+            points, weights = points[kept], weights[kept] / odds[kept]
         known, table = self._choice_of(self._witness[None]), self._choice_of(points)
         return np.vstack([known, table[~((table == known) | np.isnan(table) & np.isnan(known)).all(axis=1)]])
 
@@ -94,6 +98,14 @@ class Choices:
             if condition.dose == j and not space.presence.optional[j] and space.high[j] > 0:
                 idle |= condition.holds(points) & (points[:, j] == 0)
         return idle
+
+    def _completions(self, points: np.ndarray) -> np.ndarray:
+        """In proportion to the ways in which each partial choice can be finished under the caps."""
+        ways = np.ones(len(points))
+        for columns, most in self._space.presence.caps:
+            unset = int(np.isnan(points[0, columns]).sum())
+            ways *= bdtr((most - (points[:, columns] > 0).sum(axis=1)).clip(0, unset), unset, 0.5)
+        return ways
 
     def _within_reach(self, points: np.ndarray) -> np.ndarray:
         space, unset, switched = self._space, np.isnan(points), self._space.presence.switched
