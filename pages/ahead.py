@@ -65,5 +65,4 @@ def _show(title: str, page: Page) -> None:
     page()
     study = session().open_study
     if study is not None and any(map(study.has_result, study.runs)):
-        for work in AHEAD.get(title, []):
-            prepare(work)
+        prepare(AHEAD.get(title, []))

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -35,11 +35,11 @@ class Job:
     monitor: Monitor
     future: Future[Any] = field(default_factory=Future)
 
-    def start(self, work: Callable[[Workflow], Any], flow: Workflow) -> "Job":
+    def start(self, work: Callable[[Workflow], Any], flow: Workflow, delay: float = 0.0) -> "Job":
         """The threads of all jobs take turns within the engine's one budget."""
 
         def run() -> None:
-            time.sleep(DRAWING * self.monitor.background)
+            time.sleep(delay)
             try:
                 with monitored(self.monitor):
                     if self.monitor.cancelled:
@@ -88,11 +88,13 @@ class Bench:
             self.jobs[name] = Job(inputs, Monitor(ticket=Ticket())).start(work, flow)
             return self.jobs[name]
 
-    def prepare(self, work: Callable[[Workflow], Any]) -> Job:
+    def prepare(self, works: Sequence[Callable[[Workflow], Any]]) -> None:
         with self.lock:
-            if work not in self.ahead:
-                self.ahead[work] = Job((), Monitor(ticket=Ticket(background=True))).start(work, self.flow)
-            return self.ahead[work]
+            kept = {work: self.ahead.pop(work) for work in works if work in self.ahead}
+            self.drop_ahead()
+            for number, work in enumerate(works):
+                job = Job((), Monitor(ticket=Ticket(background=True)))
+                self.ahead[work] = kept.get(work) or job.start(work, self.flow, DRAWING + 0.01 * number)
 
     def drop(self, name: str) -> None:
         with self.lock:
@@ -133,10 +135,13 @@ def workflow() -> Workflow:
     return _bench().follow(state.key or st.session_state.setdefault("unsaved study", uuid4().hex), state.study)
 
 
-def prepare(work: Callable[[Workflow], Any]) -> None:
-    """Fill the cache while nothing else needs the processor, until the study changes. Errors are left to the page."""
+def prepare(works: Sequence[Callable[[Workflow], Any]]) -> None:
+    """Fill the cache while nothing else needs the processor. Errors are left for a page to find.
+
+    The work is dropped when the study changes, or when a later call no longer lists it.
+    """
     workflow()
-    _bench().prepare(work)
+    _bench().prepare(works)
 
 
 def computed(name: str, work: Callable[[Workflow], Result], *inputs: Any) -> Result | None:

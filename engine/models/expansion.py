@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import combinations, product
+from operator import mul
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class Expansion:
     def _part(self, i: int, power: int, coded: np.ndarray) -> np.ndarray:
         axis = self.axes[i]
         if not axis.levels:
-            return np.prod([axis.centred(coded) if self.centred else coded] * power, axis=0)
+            return reduce(mul, [axis.centred(coded) if self.centred else coded] * power)
         indicators = axis.indicators(coded)[len(axis.levels) - _width(axis, self.centred) :]
         return indicators - 1 / len(axis.levels) if self.centred else indicators
 

@@ -1,6 +1,7 @@
 """What the learners on the expansion share: the prepared columns, and an ensemble of linear members."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import expit
@@ -32,9 +33,13 @@ class Columns:
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """(kept columns, rows)."""
+        columns = self.centred(points)
+        columns /= self.spread[:, None]
+        return columns
+
+    def centred(self, points: np.ndarray) -> np.ndarray:
         columns = self.expansion.columns(points, self.kept)
         columns -= self.centre[:, None]
-        columns /= self.spread[:, None]
         return columns
 
     def only(self, positions: np.ndarray) -> "Columns":
@@ -50,11 +55,16 @@ class Columns:
             rows=lined_up(xt.T),
             first=_first_of_aliases(xt),
             terms=np.flatnonzero(np.diff(term_of[self.kept], prepend=-1, append=-1)),
-            grid=np.geomspace(1, 0.01 if len(training.y) < len(term_of) else 1e-4, grid_points),
+            grid=_grid(0.01 if len(training.y) < len(term_of) else 1e-4, grid_points),
             alphas=np.array(sorted(set(settings.alphas), reverse=True)),
             gammas=np.array(RELAXED_GAMMAS if relaxed else [1.0]),
             objective={"wSSE": WSSE, "wAIC": WAIC, "wBIC": WBIC}[objective],
         )
+
+
+@cache
+def _grid(least: float, points: int) -> np.ndarray:
+    return np.geomspace(1, least, points)
 
 
 def _first_of_aliases(xt: np.ndarray) -> np.ndarray:
@@ -104,13 +114,17 @@ class LinearEnsemble:
         return cls(columns.only(used), rows[: len(coefficients)], last, training.binomial, scaled_noise)
 
     def members(self, points: np.ndarray) -> np.ndarray:
-        return self._apply(self.coefficients, points)
+        values = self.columns.at(points).T @ self.coefficients[:, :-1].T
+        values += self.coefficients[:, -1]
+        return expit(values) if self.binomial else values
 
     def mean(self, points: np.ndarray) -> np.ndarray:
         if self.point is None and self.binomial:
             return self.members(points).mean(axis=1)
         point = self.coefficients.mean(axis=0) if self.point is None else self.point
-        return self._apply(point[None], points)[:, 0]
+        slopes = point[:-1] / self.columns.spread  # cheaper than scaling every column
+        values = slopes @ self.columns.centred(points) + point[-1]
+        return expit(values) if self.binomial else values
 
     def term_use(self) -> dict[str, float]:
         expansion = self.columns.expansion
@@ -127,8 +141,3 @@ class LinearEnsemble:
         shift[-1] = training.y.mean() - slope * predicted.mean()
         point = None if self.point is None else slope * self.point + shift
         return LinearEnsemble(self.columns, slope * self.coefficients + shift, point, False, self.noise)
-
-    def _apply(self, coefficients: np.ndarray, points: np.ndarray) -> np.ndarray:
-        values = self.columns.at(points).T @ coefficients[:, :-1].T
-        values += coefficients[:, -1]
-        return expit(values) if self.binomial else values

@@ -64,6 +64,8 @@ def _redraw_wild(members: Members, probes: np.ndarray, draw: Callable[[int], Mem
     for _ in range(REDRAWS):
         values = members.coefficients[:, :-1] @ probes + members.coefficients[:, -1:]
         values = values[:, np.ptp(values, axis=0) > WILD]
+        if not values.size:
+            return
         wild = (np.abs(values - np.median(values, axis=0)) > WILD).any(axis=1)
         if not 0 < wild.mean() <= 0.5:
             return

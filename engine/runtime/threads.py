@@ -141,6 +141,32 @@ def spread(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result
     return [results[index] for index in range(len(items))]
 
 
+@contextmanager
+def alongside(work: Callable[[], object]) -> Iterator[None]:
+    """Fill a cache on a spare thread, if there is one. For compiled work, beside a block that runs mostly in Python.
+
+    The block must ask for the results itself, and so also meets any error.
+    """
+    caller, monitor = _monitor.get() or Monitor(), Monitor()
+    if caller.jobs == 1 or not _turns.hire_helper():
+        yield
+        return
+
+    def run() -> None:
+        try:
+            with monitored(monitor):
+                work()
+        finally:
+            _turns.dismiss_helper()
+
+    future = _pool().submit(run)
+    try:
+        yield
+    finally:
+        monitor.cancelled = True
+        wait([future])
+
+
 def batches(count: int, size: int) -> list[slice]:
     size = max(size, 1)
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]

@@ -81,9 +81,12 @@ def test_a_tab_that_reconnects_gets_the_result_of_the_job_that_it_began():
 def test_work_ahead_is_dropped_when_the_study_changes():
     bench, study = Bench(), Study()
     bench.follow("edited", study)
-    ahead = bench.prepare(lambda flow: [time.sleep(0.01) for _ in steps(range(3000))])
+    works = [lambda flow: [time.sleep(0.01) for _ in steps(range(3000))], lambda flow: None]
+    bench.prepare(works)
+    ahead, unwanted = bench.ahead.values()
     bench.follow("edited", study)
-    assert ahead.monitor.background and not ahead.monitor.cancelled
+    bench.prepare(works[:1])
+    assert ahead.monitor.background and not ahead.monitor.cancelled and unwanted.monitor.cancelled
     bench.follow("edited", study.changed(seed=5))
     assert ahead.future.exception(30) is not None
     bench.release()
