@@ -11,6 +11,7 @@ from uuid import uuid4
 import streamlit as st
 
 from engine.errors import SvemLabError
+from engine.runtime.memory import share_one_heap
 from engine.runtime.shelf import Shelf
 from engine.runtime.threads import Cancelled, Monitor, monitored
 from engine.runtime.turns import Ticket
@@ -27,6 +28,7 @@ SLOWEST_UPDATE = 1.5  # seconds; each update redraws the page, and a slow browse
 MOST_RUNNING = 3  # for one tab; beyond that its oldest job is dropped
 DRAWING = 0.3  # seconds left to the browser, and to a quick next click, before work ahead begins
 _shelf = Shelf()
+share_one_heap()
 
 
 @dataclass

@@ -1,8 +1,5 @@
 """A cache for each open study, which its tabs share and which outlasts a dropped connection."""
 
-import ctypes
-import gc
-import sys
 import threading
 import time
 from concurrent.futures import Future
@@ -10,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .cache import Cache
+from .memory import return_memory
 from .threads import Monitor
 
 WHOLE_FOR = 10.0  # seconds after the last tab has left; then only the models and other small results stay
@@ -76,11 +74,4 @@ class Shelf:
         while True:
             time.sleep(TIDY_EVERY)
             if self.tidy(time.monotonic()):
-                _return_memory()
-
-
-def _return_memory() -> None:
-    """glibc keeps freed memory for itself unless it is asked."""
-    gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+                return_memory()

@@ -14,6 +14,7 @@ import scipy.linalg  # noqa: F401 - loads SciPy's own BLAS, so that the limit be
 from threadpoolctl import threadpool_limits
 
 from ..errors import SvemLabError
+from .memory import reuse_freed_memory
 from .turns import Ticket, Turns, cores
 
 Item = TypeVar("Item")
@@ -21,6 +22,7 @@ Result = TypeVar("Result")
 
 # A threaded BLAS sums in an order that depends on its thread count, and fights our own threads for the cores.
 threadpool_limits(1, user_api="blas")
+reuse_freed_memory()
 
 
 class Cancelled(SvemLabError):

@@ -133,3 +133,12 @@ def test_a_job_set_aside_with_a_lock_does_not_stop_everything(start, monkeypatch
     start(holding, background=True)
     begun.wait(LONG)
     assert start(needing).result()
+
+
+@pytest.mark.parametrize(("limit", "beside"), [(1, False), (2, True)])
+def test_work_alongside_needs_a_spare_thread_and_ends_with_its_block(limit, beside):
+    threads.limit_threads(limit)
+    begun, log = threading.Event(), []
+    with threads.alongside(lambda: log.append(until(threading.Event(), begun))):
+        assert begun.wait(LONG if beside else 0.05) == beside
+    assert log == []
