@@ -17,6 +17,7 @@ def _fit(flow: Workflow) -> None:
     flow.fits.models()
     flow.held_out.validations()
     for response in flow.fits.responses():
+        flow.held_out.suspects(response.name)
         flow.held_out.log_would_help(response.name)
 
 

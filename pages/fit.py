@@ -40,7 +40,8 @@ def page() -> None:
 
 
 def _validations(flow: Workflow) -> dict[str, Validation]:
-    flow.fits.models()
+    for name in flow.fits.models():
+        flow.held_out.suspects(name)
     return flow.held_out.validations()
 
 
@@ -61,7 +62,8 @@ def _response(response: Response, validation: Validation) -> None:
             note("Calibration: near the dashed line, a predicted chance of 70% means that about 70% pass.")
     else:
         with left:
-            figure = fit_figures.actual_against_predicted(response, validation, model.mean(model.training.points), ids)
+            fitted, odd = model.mean(model.training.points), list(flow.held_out.suspects(response.name))
+            figure = fit_figures.actual_against_predicted(response, validation, fitted, ids, odd)
             plot(figure, "actual", "Measured against predicted")
             note("The closer the solid dots lie to the dashed line, the better new recipes will be predicted.")
         with right:
@@ -100,12 +102,11 @@ def _short(response: Response, amount: float, sign: str = "") -> str:
 
 
 def _advice(response: Response) -> None:
-    """On the wrong scale, honest runs look suspect; so the scale comes first."""
+    """On the wrong scale honest runs look suspect, and one wild result can favour a log scale. So both are said."""
     name = response.name
     if computed(f"Trying a log scale for {name}", lambda flow: flow.held_out.log_would_help(name)):
         say("info", f"{name} is predicted clearly better on a log scale. Results would stay in its own units.")
         button("Use a log scale", f"Put {name} on a log scale", lambda it: update_response(it, name, transform="log"))
-        return
     if not (suspects := workflow().doubts.suspects(response)):
         return
     cases = listed((clause for _, clause in suspects), 30)

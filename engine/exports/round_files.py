@@ -2,15 +2,18 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..report.document import report_html
 from ..report.words import grouped_doubts
 from ..runtime.seeds import stream
+from ..runtime.threads import alongside
 from ..sheets import CsvStyle, bench_sheet, to_csv, to_workbook
 from ..study import free_name
 from ..study.edits import newest_round, next_ids
@@ -30,8 +33,12 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
         seconds[name] = round(perf_counter() - start, 4)
         return result
 
-    timed("fit", flow.fits.models)
-    signals = timed("test", flow.signal.tests)
+    with alongside(flow.signal.tests):
+        timed("fit", flow.fits.models)
+        flow.planning.best()
+        with suppress(InputError):  # the report says why there is no round
+            flow.planning.round()
+        signals = timed("test", flow.signal.tests)
     pool, runs, candidates = timed(
         "search", lambda: (flow.scores.pool(), flow.scores.measured(), flow.picks.candidates())
     )

@@ -1,5 +1,6 @@
 """Amounts as formulators write them: a dash or a blank for none, `q.s.` for the rest, and fixed ingredients."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -15,6 +16,7 @@ from . import vocabulary as named
 from .profiles import Profile
 
 NO_LEVEL = "None"
+_VOLUME = re.compile(r".*(?:vol|v/v).*|[mµμu]?l", re.IGNORECASE)
 _MOST_FIXED = 12  # every subset of so many is tried
 _SLACK = 0.015  # of the total
 
@@ -133,6 +135,12 @@ def mixture_with_rest(rest: Profile, settings: Sequence[Profile], columns: Seque
     return Mixture(
         components=tuple(it.name for it in columns if it in parts or it is rest), total=float(as_text(total))
     )
+
+
+def with_basis(mixture: Mixture, factors: Sequence[Factor]) -> Mixture:
+    """Shares of volume, if the units say so. The study tells mass from moles itself."""
+    units = [it.unit for it in factors if it.name in mixture.components and it.unit]
+    return mixture.changed(basis="volume") if units and all(map(_VOLUME.fullmatch, units)) else mixture
 
 
 def with_unnamed_levels(table: Table, factors: Sequence[Factor]) -> Table:

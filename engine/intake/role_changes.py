@@ -57,7 +57,7 @@ def change_role(study: Study, column: str, role: Role) -> Study:
     if not cells_of(study, column):
         return study
     study = _with_mixtures_redone(study, column, before)
-    regrouped = {name for it in set(study.mixtures) - set(before.mixtures) for name in it.components}
+    regrouped = {name for it in study.mixtures if it not in before.mixtures for name in it.components}
     stale = regrouped | {it.name for it in study.factors if it.name == column and it.step is None}
     with suppress(InputError):  # as when no factor is left; the page says so
         study = study.changed(factors=with_suggested_steps(without_bad_cells(study), stale).factors)
@@ -94,7 +94,7 @@ def _with_mixtures_redone(study: Study, column: str, before: Study) -> Study:
             with suppress(InputError):
                 changed = study.changed(mixtures=[*(it for it in kept if it != mixture), whole])
                 bare = [it.changed(step=None) for it in Dataset.of(without_bad_cells(changed)).factors]
-                Region(bare, changed.mixtures, changed.constraints)
+                Region.of(changed, bare)
                 return changed
     return study
 

@@ -66,7 +66,7 @@ def guess_study(table: Table, name: str) -> Study:
     study = study.changed(
         id_column=id_column or next((it for it in labels if _is_unique(table, it)), study.id_column),
         factors=[amounts.with_absence(factor, table, factors) for factor in factors],
-        mixtures=guess.mixtures,
+        mixtures=[amounts.with_basis(it, factors) for it in guess.mixtures],
         responses=[_response(it) for it in guess.results],
     )
     study = with_runs(study, table)

@@ -40,7 +40,7 @@ def suggest_steps(study: Study, dataset: Dataset) -> dict[str, float]:
     A factor is left out only if no decimal step suits it, as with one fixed at a third.
     """
     bare = [it.changed(step=None) if it.kind == "continuous" and not it.block else it for it in dataset.factors]
-    reach = Region(bare, study.mixtures, study.constraints).reach()
+    reach = Region.of(study, bare).reach()
     varied = {factor.name: factor for factor in bare if factor.kind == "continuous" and not factor.block}
     mixed = {name for mixture in study.mixtures for name in mixture.components}
     groups = [mixture.components for mixture in study.mixtures] + [(name,) for name in varied if name not in mixed]
@@ -67,7 +67,7 @@ def _wanted(factor: Factor, values: Sequence[float], low: float, high: float) ->
 def _leaves_recipes(study: Study, factors: Sequence[Factor], steps: dict[str, float]) -> bool:
     stepped = [factor.changed(step=steps[factor.name]) if factor.name in steps else factor for factor in factors]
     try:
-        Region(stepped, study.mixtures, study.constraints)
+        Region.of(study, stepped)
     except InputError:
         return False
     return True

@@ -38,7 +38,9 @@ class Axis:
 
     def encode(self, values: pd.Series) -> np.ndarray:
         if self.levels:
-            return pd.Index(self.levels).get_indexer(values)
+            codes, found = values.array.factorize()  # -1 for a blank, which takes the last place
+            places = {level: place for place, level in enumerate(self.levels)}
+            return np.array([*(places.get(level, UNSEEN) for level in found.tolist()), UNSEEN])[codes]
         numbers = values.to_numpy(dtype=float)
         return np.log(numbers) if self.log else numbers
 

@@ -52,7 +52,8 @@ class Consensus:
         return self.ensembles[0].term_use()
 
     def _median(self, points: np.ndarray) -> np.ndarray:
-        return np.median([ensemble.mean(points) for ensemble in self.ensembles], axis=0)
+        first, second, third = (ensemble.mean(points) for ensemble in self.ensembles)
+        return np.clip(third, np.minimum(first, second), np.maximum(first, second))
 
 
 def fit_consensus(training: Training, settings: ModelSettings, seed: int) -> Consensus:

@@ -88,8 +88,8 @@ def _within(training: Training, recipe: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 def _groups(rows: np.ndarray) -> np.ndarray:
     """Equal rows get one number, in the order in which they first appear."""
-    _, first, group = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[group.ravel()]
+    numbers: dict[tuple[float, ...], int] = {}
+    return np.array([numbers.setdefault(tuple(row), len(numbers)) for row in rows.tolist()])
 
 
 def _means(group: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -14,7 +14,6 @@ from .repeats import recipe_of
 FOLDS = 10
 FOLD_MEMBERS = {"consensus": 20}  # whose three ensembles lend only their means
 USUAL_FOLD_MEMBERS = 50
-SUSPECT_Z = 4.0
 CLEARLY_BETTER = 4.0  # in held-out log-likelihood
 
 
@@ -24,7 +23,11 @@ class Validation:
 
     actual: np.ndarray
     held_out: np.ndarray
-    variance: float = 0.0  # of a new batch, by the forecasts that were held out: their mean
+    variances: np.ndarray | float = 0.0  # of a new batch, by the forecasts that were held out
+
+    @property
+    def variance(self) -> float:
+        return float(np.mean(self.variances))
 
     @property
     def rmse(self) -> float:
@@ -39,13 +42,6 @@ class Validation:
     def useful(self) -> bool:
         """Whether the model does clearly better than the average would."""
         return self.r2 >= 0.1
-
-    def suspects(self) -> np.ndarray:
-        """Runs missed by far more than the others are. The worst few, which could hide each other, set no scale."""
-        misses = np.abs(self.actual - self.held_out)
-        others = np.sort(misses)[: -max(len(misses) // 12, 1)]
-        usual = max(np.sqrt(np.mean(others**2)), 0.05 * self.actual.std())
-        return np.flatnonzero(misses > SUSPECT_Z * usual)
 
     def noise(self, own: Noise) -> Noise:
         """A fit's noise, raised by as much as the held-out misses exceed what was forecast for them."""
@@ -79,7 +75,7 @@ def cross_validate(training: Training, settings: ModelSettings, seed: int) -> Va
         held = fold == number
         forecast = Model.of(training.subset(~held), lighter, seed + number).forecast(training.points[held])
         held_out[held], variances[held] = forecast.centre, forecast.variance + forecast.noise.variance
-    return Validation(training.y, held_out, float(variances.mean()))
+    return Validation(training.y, held_out, variances)
 
 
 def log_would_help(training: Training, plain: Validation, settings: ModelSettings, seed: int) -> bool:

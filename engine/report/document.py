@@ -107,9 +107,8 @@ def _fits(flow: Workflow) -> list[dict[str, Any]]:
         if response.binomial:
             figures = [fit_figures.roc(validation), fit_figures.calibration(validation)]
         else:
-            figures = [
-                fit_figures.actual_against_predicted(response, validation, model.mean(model.training.points), ids)
-            ]
+            fitted, odd = model.mean(model.training.points), list(flow.held_out.suspects(response.name))
+            figures = [fit_figures.actual_against_predicted(response, validation, fitted, ids, odd)]
         sentences = [words.fit_sentence(response, validation)]
         if use := model.fit.term_use():
             figures.append(fit_figures.term_use(use, most=8, width=30))

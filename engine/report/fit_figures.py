@@ -12,18 +12,18 @@ from .plotting import BLUE, GREY, ORANGE, RED, axis, dots, figure, guide, line, 
 
 
 def actual_against_predicted(
-    response: Response, validation: Validation, fitted: np.ndarray, ids: Sequence[str]
+    response: Response, validation: Validation, fitted: np.ndarray, ids: Sequence[str], odd: list[int]
 ) -> go.Figure:
-    """`fitted` holds the in-sample predictions, in the user's units."""
+    """`fitted` holds the in-sample predictions, in the user's units, and `odd` the rows that are suspect."""
     log = response.transform == "log"
     actual, held_out = (np.exp(it) if log else it for it in (validation.actual, validation.held_out))
-    ends, odd = [min(actual.min(), held_out.min()), max(actual.max(), held_out.max())], validation.suspects()
+    ends = [min(actual.min(), held_out.min()), max(actual.max(), held_out.max())]
     traces = [
         guide(ends, ends),
         dots(fitted, actual, "Seen by the model", GREY, ids, symbol="circle-open", size=7),
         dots(held_out, actual, "Held out", BLUE, ids),
     ]
-    if len(odd):
+    if odd:
         traces.append(dots(held_out[odd], actual[odd], "Suspect", RED, [ids[i] for i in odd], symbol="x", size=12))
     return figure(
         traces, xaxis=axis(f"Predicted {response.label}", log=log), yaxis=axis(f"Measured {response.label}", log=log)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -64,16 +65,11 @@ class Doubts(LaterStage):
 
     def suspects(self, response: Response) -> list[tuple[str, str]]:
         """The ID of each run that the others contradict, with a clause that says how."""
-        if response.binomial:
-            return []
-        validation, measured = self._fits.validation(response.name), self._runs.dataset.measured
-        positions, found = measured.index[measured[response.name].notna()], []
-        for row in validation.suspects():
-            run, expected = (
-                self.study.runs[positions[row]],
-                self._fits.bare(response.name).in_units(validation.held_out),
-            )
-            given, others = as_text(run.values[response.name]), as_text(float(f"{expected[row]:.3g}"))
+        name, measured, found = response.name, self._runs.dataset.measured, []
+        for row, expected in self._held_out.suspects(name).items():
+            run = self.study.runs[measured.index[measured[name].notna()][row]]
+            pointed = self._fits.bare(name).in_units(np.array(expected))
+            given, others = as_text(run.values[name]), as_text(float(f"{pointed:.3g}"))
             found.append((run.id, f"run {run.id} gave {given} where the others point to {others}"))
         return found
 
@@ -82,7 +78,7 @@ class Doubts(LaterStage):
         if found := self.suspects(response):
             remedy = "Check the record before you rely on this advice."
             if self._held_out.log_would_help(response.name):
-                remedy = f"A log scale for {response.name} fits clearly better; try that first."
+                remedy = "Check the record; if it is right, try a log scale, which fits clearly better."
             yield f"Suspect {response.name}: {listed((clause for _, clause in found), 4)}. {remedy}"
 
     def _impossible(self, response: Response) -> Iterator[str]:

@@ -4,6 +4,7 @@ from math import log
 
 from ..models.consensus import Consensus
 from ..models.gp import Process, signal_odds
+from ..models.suspects import suspects
 from ..models.validation import Validation, log_would_help
 from ..runtime.threads import steps
 from ..study import ModelSettings
@@ -24,6 +25,13 @@ class HeldOut(LaterStage):
     def validations(self, settings: ModelSettings | None = None) -> dict[str, Validation]:
         responses = steps(self._fits.responses(), lambda it: f"Predicting held-out runs of {it.name}")
         return {it.name: self.validation(it.name, settings) for it in responses}
+
+    def suspects(self, name: str) -> dict[int, float]:
+        """By row of the response's results: what the other runs point to, on the model's scale."""
+        return self.cached(
+            ("suspects", self._fits.key(name)),
+            lambda: suspects(self._fits.training(name), self.validation(name), self.study.model, self.study.seed),
+        )
 
     def log_would_help(self, name: str) -> bool:
         return self.study.response(name).transform == "none" and self.cached(

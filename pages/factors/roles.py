@@ -19,13 +19,12 @@ _ENTRIES = ("name", "unit", "low", "high", "levels")
 
 def roles_tab() -> None:
     study = session().study
-    if study.all_columns:
-        note("Change any role that is wrong. Mixtures and steps are then worked out again.")
+    note("Change any role that is wrong. Mixtures and steps are then worked out again.")
     with st.container(horizontal=True):
         for column in study.all_columns:
             with st.container(width=235, gap=None):
                 _role(study, column)
-    with st.container(border=True) if not study.runs else folded("Add a factor or a result"):
+    with folded("Add a factor or a result"):
         _new_column()
 
 

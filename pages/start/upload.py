@@ -13,7 +13,7 @@ from engine.study import Study, parse_study
 from engine.tables import Table
 from sample_data import TEMPLATE
 from ui import uploads
-from ui.session import is_private, session, store
+from ui.session import is_private, opening_page, session, store
 from ui.text import folded, literal, say
 
 _OWNERS = "owners of the sheet"
@@ -53,8 +53,7 @@ def _take(upload: uploads.Upload) -> None:
         if upload.name.lower().endswith(".json"):
             uploads.forget("start")
             study = parse_study(upload.content, upload.name)
-            page = "Rounds" if study.pending else "Summary" if any(map(study.has_result, study.runs)) else "Data"
-            state.begin(study, f"Opened {upload.name}", page)
+            state.begin(study, f"Opened {upload.name}", opening_page(study))
         elif isinstance(table := upload.result(), Table):
             owners = likeliest_owners(_saved_studies(), table) if is_our_sheet(table) else {}
             if len(owners) == 1:

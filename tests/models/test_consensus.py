@@ -41,7 +41,7 @@ def test_the_polynomials_count_for_half_until_they_stray():
     own = fit.process.posterior(NEW)
 
     def apart(offset):
-        return replace(fit, ensembles=(SimpleNamespace(mean=lambda points: own.mean + offset),)).posterior(NEW)
+        return replace(fit, ensembles=(SimpleNamespace(mean=lambda points: own.mean + offset),) * 3).posterior(NEW)
 
     near, wild = apart(1e-3), apart(1e3)
     assert near.mean - own.mean == pytest.approx(np.full(len(NEW), 5e-4), rel=1e-3)

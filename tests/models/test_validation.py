@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import r2_score, roc_auc_score
 
+from engine.models.suspects import suspects
 from engine.models.validation import Validation, cross_validate, log_would_help
 from tests.models.simulated import CUBIC, LINEAR, QUADRATIC, surface, training
 
@@ -14,7 +15,7 @@ def test_a_real_surface_validates(kind):
     found = cross_validate(runs, QUADRATIC.changed(kind=kind), 1)
     assert found.r2 == pytest.approx(r2_score(runs.y, found.held_out))
     assert 0.8 < found.r2 < 0.98
-    assert found.suspects().tolist() == []
+    assert suspects(runs, found, QUADRATIC.changed(kind=kind), 1) == {}
 
 
 def test_noise_does_not_validate_even_when_each_run_is_repeated():
@@ -23,18 +24,28 @@ def test_noise_does_not_validate_even_when_each_run_is_repeated():
     assert cross_validate(runs, CUBIC, 1).r2 < 0.2
 
 
-def test_a_mistyped_result_is_suspect_and_has_no_say_in_its_own_prediction():
+def test_a_result_has_no_say_in_its_own_prediction():
     runs = surface(1, 40)
-    highest = runs.y.argmax()
     found, worse = (
-        cross_validate(replace(runs, y=runs.y + error * (np.arange(40) == highest)), QUADRATIC, 1) for error in (6, 60)
+        cross_validate(replace(runs, y=runs.y + error * (np.arange(40) == runs.y.argmax())), QUADRATIC, 1)
+        for error in (6, 60)
     )
-    assert found.suspects().tolist() == [highest]
-    assert worse.held_out[highest] == found.held_out[highest]
+    assert worse.held_out[runs.y.argmax()] == found.held_out[runs.y.argmax()]
+
+
+@pytest.mark.parametrize("kind", ["svem", "consensus"])
+@pytest.mark.parametrize(("error", "rows"), [(6, [3]), (600, [3]), (600, [3, 11]), (-60, [3, 11, 20])])
+def test_mistyped_results_are_suspect_even_when_they_would_hide_each_other(kind, error, rows):
+    honest, settings = surface(1, 24), QUADRATIC.changed(kind=kind)
+    runs = replace(honest, y=honest.y + error * np.isin(np.arange(24), rows))
+    found = suspects(runs, cross_validate(runs, settings, 1), settings, 1)
+    assert list(found) == rows
+    assert list(found.values()) == pytest.approx(honest.y[rows], abs=honest.y.std())
 
 
 def test_an_exact_fit_has_no_suspects():
-    assert cross_validate(surface(0, 40, noise=0), QUADRATIC, 1).suspects().tolist() == []
+    runs = surface(0, 40, noise=0)
+    assert suspects(runs, cross_validate(runs, QUADRATIC, 1), QUADRATIC, 1) == {}
 
 
 @pytest.mark.parametrize("binomial", [False, True])

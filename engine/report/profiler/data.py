@@ -113,7 +113,7 @@ def _factor(factor: Factor, sweeps: Sweeps, j: int, window: Range | None) -> Dat
         "log": factor.scale == "log",
         "optional": bool(sweeps.optional[j]),
         "needs": list(sweeps.needs.get(j, {}).items()),
-        "needsText": describe_absence(factor)[-1] if factor.only_with else "",
+        "needsText": describe_absence(factor).get("only_with", ""),
         "window": spans,
     }
 
