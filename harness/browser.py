@@ -169,6 +169,13 @@ class Tab:
         with self.rerun():
             self.field(label, within).press("Enter")
 
+    def fill(self, entries):
+        """As fast as the keys go: no entry waits for the answer to the one before."""
+        with self.rerun():
+            for label, text in entries.items():
+                self.field(label).fill(str(text))
+                self.field(label).press("Tab")
+
     def choose(self, label, option, within=None):
         box = (within or self.page).get_by_role("combobox", name=re.compile(rf"(^|\s){re.escape(label)}$")).first
         box.click()

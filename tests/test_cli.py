@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.exports import round_files
 from engine.study import dump_study, runs_table
 from engine.study.columns import rename
 from sample_data import SAMPLES
@@ -15,6 +16,7 @@ from svemlab.cli import main
 from tests.conftest import QUICK_TEST, small
 
 FILES = {"candidates.csv", "candidates.xlsx", "pool.csv", "runs.csv", "summary.json", "report.html"}
+FILES |= {"importance.csv", "coefficients.csv"}
 
 
 @pytest.fixture
@@ -42,15 +44,15 @@ def change_study(path, **fields):
 def test_run_writes_the_contract_s_files(svemlab, tmp_path):
     change_study(tmp_path / "study.json", test=QUICK_TEST)
     svemlab("run study.json --out out --batch 5")
-    assert {path.name for path in (tmp_path / "out").iterdir()} == FILES
+    assert {path.name for path in (tmp_path / "out").iterdir()} == FILES == set(round_files.FILES)
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["columns"] == 141
     assert summary["responses"]["Diameter"]["p_value"] < 0.05 < summary["responses"]["Dispersity"]["p_value"]
     assert set(summary["seconds"]) == {"fit", "test", "search"}
-    parts = ["pred", "sd", "lwr", "upr", "pi_lwr", "pi_upr", "des", "p_in_spec_mean"]
+    parts = ["pred", "sd", "lwr", "upr", "pi_lwr", "pi_upr", "des", "p_in_spec_mean", "p_pass"]
     computed = [f"{response.name}_{part}" for response in small("lipid").responses for part in parts]
     factors = [factor.name for factor in small("lipid").factors]
-    overall = ["score", "wmt_score", "uncertainty_measure", "p_joint_mean"]
+    overall = ["score", "wmt_score", "uncertainty_measure", "p_joint_mean", "p_pass"]
     assert list(pd.read_csv("out/pool.csv")) == [*factors, *computed, *overall]
     chosen = pd.read_csv("out/candidates.csv")
     assert list(chosen)[:10] == ["candidate_type", "selection_label", *factors]
@@ -101,7 +103,7 @@ def test_a_design_s_sheet_comes_back_as_data(svemlab, tmp_path):
 BAD_RUNS = {
     "text in a number": (
         lambda it: it.astype(str).replace({"Diameter": {str(it.Diameter[2]): "9O"}}),
-        "Diameter in row 3",
+        "Diameter in row 4",
     ),
     "too few runs": (lambda it: it[:3], "at least 4 runs"),
     "constant response": (lambda it: it.assign(Diameter=80), "Diameter is constant"),
@@ -139,10 +141,13 @@ def test_bad_settings_are_named(fields, words, svemlab, tmp_path):
         ("run study.json --out runs.csv", "Cannot write"),
         ("run study.json --data runs.csv --out .", "is an input"),
         ("design study.json --runs 4 --out sheet.pdf", ".xlsx or .csv"),
+        ("plan study.json --out sheet.pdf", ".xlsx or .csv"),
+        ("plan study.json --out sheet.csv --batch -1", "above 0"),
         ("read study.json.gone", "Cannot read"),
     ],
 )
-def test_bad_paths_are_named(line, words, svemlab):
+def test_bad_paths_are_named_before_any_work(line, words, svemlab, monkeypatch):
+    monkeypatch.delattr("engine.models.model.Model.of")
     output = svemlab(line, code=2)
     assert words in output.err
     assert output.out == ""
@@ -171,6 +176,7 @@ def test_a_study_without_goals_still_runs(svemlab, tmp_path):
     assert set(pd.read_csv("out/candidates.csv").selection_label) == {"explore"}
 
 
+@pytest.mark.filterwarnings("ignore:.*(Dispersity little|Far outside)")
 def test_the_python_interface_gives_what_the_command_line_does(svemlab, tmp_path):
     assert engine.__all__ == ["InputError", "SvemLabError", "design", "load_study", "plan", "predict", "run"]
     study = engine.load_study("study.json", data="runs.csv")
@@ -179,7 +185,7 @@ def test_the_python_interface_gives_what_the_command_line_does(svemlab, tmp_path
         (engine.design(study, 5), "design study.json --runs 5"),
         (engine.plan(study, 3), "plan study.json --runs 3"),
     ]:
-        pd.testing.assert_frame_equal(ours, table(svemlab(line)), check_dtype=False)
+        pd.testing.assert_frame_equal(ours.replace("", np.nan), table(svemlab(line)), check_dtype=False)
     engine.run(study, "out")
     assert {path.name for path in (tmp_path / "out").iterdir()} == FILES
     with pytest.raises(engine.InputError, match="runs"):

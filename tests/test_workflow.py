@@ -8,6 +8,7 @@ import pytest
 
 from engine.errors import InputError
 from engine.models.model import Model
+from engine.models.validation import FOLDS
 from engine.runtime import threads
 from engine.runtime.cache import Cache
 from engine.search.selection import among
@@ -26,7 +27,7 @@ def flow():
 @pytest.fixture
 def calls(monkeypatch):
     counts = Counter()
-    for name in ("of", "predict", "in_spec"):
+    for name in ("of", "described", "in_spec"):
 
         def counted(*arguments, name=name, real=getattr(Model, name), **keywords):  # noqa: B008
             counts[name] += 1
@@ -36,14 +37,15 @@ def calls(monkeypatch):
     return counts
 
 
+FIT = 1 + FOLDS  # models
 EDITS = {
     "weight": (lambda it: update_response(it, "Diameter", weight=5), {}),
     "anchors": (lambda it: update_response(it, "Diameter", low=60, high=90), {}),
     "spec": (lambda it: update_response(it, "Diameter", spec={"upper": 80}), {"in_spec": 1}),
-    "range": (lambda it: update_factor(it, "PEG lipid", high=3), {"predict": 3, "in_spec": 3}),
-    "block level": (lambda it: update_factor(it, "Operator", reference="B"), {"predict": 3, "in_spec": 3}),
-    "one result": (lambda it: set_cells(it, {"R1-01": {"Diameter": 70.0}}), {"of": 1, "predict": 1, "in_spec": 1}),
-    "seed": (lambda it: it.changed(seed=2), {"of": 3, "predict": 3, "in_spec": 3}),
+    "range": (lambda it: update_factor(it, "PEG lipid", high=3), {"described": 3, "in_spec": 3}),
+    "block level": (lambda it: update_factor(it, "Operator", reference="B"), {"described": 3, "in_spec": 3}),
+    "one result": (lambda it: set_cells(it, {"R1-01": {"Diameter": 70.0}}), {"of": FIT, "described": 1, "in_spec": 1}),
+    "seed": (lambda it: it.changed(seed=2), {"of": 3 * FIT, "described": 3, "in_spec": 3}),
 }
 
 

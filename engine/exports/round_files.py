@@ -14,12 +14,15 @@ from ..report.document import report_html
 from ..report.words import grouped_doubts
 from ..runtime.seeds import stream
 from ..runtime.threads import alongside
-from ..sheets import CsvStyle, bench_sheet, to_csv, to_workbook
+from ..sheets import CsvStyle, bench_sheet, to_csv, to_workbook, weighing_notes
 from ..study import free_name
 from ..study.edits import newest_round, next_ids
 from ..version import __version__
 from ..workflow import Workflow
 from .tables import Warn
+
+FILES = ["candidates.csv", "candidates.xlsx", "pool.csv", "runs.csv", "importance.csv", "coefficients.csv"]
+FILES += ["summary.json", "report.html"]
 
 
 def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: float | None = None) -> dict[str, bytes]:
@@ -35,7 +38,6 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
 
     with alongside(flow.signal.tests):
         timed("fit", flow.fits.models)
-        flow.planning.best()
         with suppress(InputError):  # the report says why there is no round
             flow.planning.round()
         signals = timed("test", flow.signal.tests)
@@ -69,7 +71,7 @@ def _candidate_sheet(flow: Workflow, candidates: pd.DataFrame, batch: float | No
     ids[new] = [fresh[int(place) - 1] for place in order[new]]
     settings = candidates[[factor.name for factor in study.factors]]
     doubts = flow.doubts.of_recipes(settings)
-    for doubt in grouped_doubts("Candidate", ids, doubts):
+    for doubt in [*grouped_doubts("Candidate", ids, doubts), *weighing_notes(study, settings, batch)]:
         warn(doubt)
     recipes = settings.assign(**{study.id_column: ids, free_name("doubt", study.headers): doubts})
     bench = bench_sheet(study, recipes, batch=batch, doubts=flow.doubts.general())

@@ -70,14 +70,13 @@ def with_dashes_as_none(table: Table, names: Iterable[str]) -> Table:
     return table
 
 
-def blanks_in_total(settings: Sequence[Profile], totals: Sequence[Profile]) -> list[Profile]:
-    """The settings with blanks among neighbours that add up to a total column, which may vary."""
-    numbers = [it for it in settings if it.numeric]
-    for first, last in combinations(range(len(numbers) if totals else 0), 2):
+def parts_of_total(settings: Sequence[Profile], total: Profile) -> list[Profile]:
+    """Neighbouring settings that add up to the total, which may vary, if a blank is none."""
+    numbers = [it for it in settings if it.numeric and it is not total]
+    for first, last in combinations(range(len(numbers)), 2):
         parts = numbers[first : last + 1]
-        sums = np.nansum([it.values for it in parts], axis=0)
-        if any(np.allclose(sums, total.values, rtol=0.002) for total in totals):
-            return [it for it in parts if None in it.cells]
+        if np.allclose(np.nansum([it.values for it in parts], axis=0), total.values, rtol=0.002):
+            return parts
     return []
 
 

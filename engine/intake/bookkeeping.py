@@ -120,7 +120,7 @@ def is_dose_series(counter: Profile, settings: Sequence[Profile], results: Seque
 
 def structure(settings: Sequence[Profile], blocks: Sequence[Profile], mixed: Collection[str]) -> dict[str, str]:
     """The supposed settings and blocks that only describe the design that the others make, with the reasons."""
-    found = {it.name: POINT_TYPE for it in settings if it.name not in mixed and _is_point_type(it, settings)}
+    found = {name: reason for name, reason in point_types(settings).items() if name not in mixed}
     varied = [it for it in settings if it.name not in found]
     for column in [*blocks, *(it for it in varied if it.name not in mixed)]:
         others = [it for it in varied if it is not column and it.name not in found]
@@ -129,11 +129,16 @@ def structure(settings: Sequence[Profile], blocks: Sequence[Profile], mixed: Col
     return found
 
 
+def point_types(columns: Sequence[Profile]) -> dict[str, str]:
+    return {it.name: POINT_TYPE for it in columns if _is_point_type(it, columns)}
+
+
 def _is_point_type(column: Profile, settings: Sequence[Profile]) -> bool:
     """Its value goes by how far the other settings are from their centres, whichever way."""
     if column.levels > 4 or column.unit or column.side or not set(column.steps) <= {-1, 0, 1, 2, 3}:
         return False
     axes = [it for it in settings if it is not column and it.mirrored and it.stepped]
+    axes = plain if len(plain := [it for it in axes if not it.numbered]) > 1 else axes  # 1, 2, 3 may be a block
     if len(axes) < 2:
         return False
     reach = np.column_stack([np.abs(2 * (it.values - it.steps[0]) / np.ptp(it.steps) - 1) for it in axes])

@@ -13,6 +13,7 @@ from .profiles import Profile, correlation, fixed_by, joint
 _SPARE_RECIPES = 4  # beyond those that any column would fit exactly
 _ROUNDING = 0.005  # of a column's range
 _BY_CHANCE = 7.0  # see `fixed_by`
+_BY_CATEGORY = 5.0  # less, since tables often describe a category's levels
 _MOST_SOURCES = 16  # for the relations that are tried pair by pair
 _MOST_RECIPES = 200
 _CODED = vocabulary(r".*\b(?:coded|codiert|codée?|codificad[oa]|pseudo\w*)\b.*|.*编码.*")
@@ -100,7 +101,8 @@ def follows(column: Profile, others: Sequence[Profile], rows: np.ndarray | None 
     """The columns that this one is a function of in `rows`, by default in all; none if it is free."""
     rows = np.arange(min(len(column.cells), _MOST_RECIPES)) if rows is None else rows
     for other in others:
-        if fixed_by(column.codes[rows], other.codes[rows]) > _BY_CHANCE or _is_twin(column, other):
+        enough = _BY_CHANCE if other.numeric else _BY_CATEGORY
+        if fixed_by(column.codes[rows], other.codes[rows]) > enough or _is_twin(column, other):
             return [other.name]
     if not column.numeric:
         return []

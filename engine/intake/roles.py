@@ -87,6 +87,7 @@ def _take_sides(guess: _Guess) -> Sides:
             guess.aside[column.name] = "It is a column that SVEM Lab adds to its sheets."
         elif reason := bookkeeping.plain_reason(column):
             guess.aside[column.name] = reason
+    guess.aside |= bookkeeping.point_types([it for it in varying if not it.pass_fail and it not in guess.blocks])
     left = [it for it in guess.columns if it not in guess.blocks and it.name not in guess.aside]
     counters = [it for it in left if bookkeeping.is_counter(it)]
     guess.mixtures = mixtures_among([it for it in left if it not in counters])
@@ -241,8 +242,12 @@ def _is_total(column: Profile, guess: _Guess) -> bool:
 def _fill_amounts(guess: _Guess) -> None:
     table = amounts.with_amounts(guess.table, guess.mixtures)
     loose = [it for it in guess.settings if it.numeric and it.name not in guess.mixed]
-    totals = [it for it in guess.columns if it.numeric and named.names_total(it.name)]
-    shown = amounts.blanks_in_total([it for it in guess.columns if it in loose], totals)
+    shown = []
+    for total in (it for it in guess.columns if it.numeric and named.names_total(it.name)):
+        parts = amounts.parts_of_total([it for it in guess.columns if it in loose], total)
+        shown += [it for it in parts if None in it.cells]
+        if parts and total in loose:
+            guess.set_aside({total.name: _follows([it.name for it in parts])})
     for column in [*shown, *(it for it in loose if it.sparse)]:
         table = amounts.with_filled(table, column.name, [0.0 if cell is None else cell for cell in column.cells])
     for column in (it for it in loose if it.steps[0] >= 0 and not named.names_process(it.name)):

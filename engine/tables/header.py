@@ -114,7 +114,7 @@ def _combined(upper: dict[int, str], lower: dict[int, str], above: dict[int, str
     for column, group in above.items():
         own = lower.get(column, "")
         unclear = counts[fold(own)] != 1 or _NEEDS_GROUP.fullmatch(fold(own))
-        titled = column in symbols and list(above.values()).count(group) == 1
+        titled = (column in symbols or own.islower()) and list(above.values()).count(group) == 1
         vague = unclear or ((subtitles or titled) and not side_named(group))
         names[column] = f"{group} {own}".strip() if vague and fold(group) != fold(own) else own
     return names

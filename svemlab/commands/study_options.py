@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from math import inf
 from pathlib import Path
 
 import pandas as pd
@@ -31,16 +32,18 @@ def csv_style(options: Namespace) -> CsvStyle:
     return options.csv.replace("-", "_")
 
 
-def write(options: Namespace, folder: Path, files: dict[str, bytes]) -> None:
+def check_output(options: Namespace, folder: Path, names: Sequence[str]) -> None:
+    """Before the work, so that none is wasted."""
+    if options.batch is not None and not 0 < options.batch < inf:
+        raise InputError(f"--batch is {options.batch:g}. Give a size above 0, or none.")
+    if not (nearest := next(it for it in (folder, *folder.absolute().parents) if it.exists())).is_dir():
+        raise InputError(f"Cannot write to {folder}: {nearest} is a file. Choose another --out.")
     for source in filter(None, [options.study, options.data]):
-        if any((folder / name).exists() and (folder / name).samefile(source) for name in files):
+        if any((folder / name).exists() and (folder / name).samefile(source) for name in names):
             raise InputError(f"Writing there would replace {source}, which is an input. Choose another --out.")
-    write_files(folder, files)
 
 
-def write_sheet(
-    options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] = ()
-) -> None:
+def check_sheet(options: Namespace) -> None:
     if options.out is None:
         if options.batch is not None or options.csv != "plain":
             raise InputError("--batch and --csv shape the run sheet. Name its file with --out.")
@@ -48,9 +51,18 @@ def write_sheet(
     path = Path(options.out)
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"--out {path}: the run sheet's name must end in .xlsx or .csv.")
+    check_output(options, path.parent, [path.name])
+
+
+def write_sheet(
+    options: Namespace, study: Study, recipes: pd.DataFrame, origin: Origin, doubts: Sequence[str] = ()
+) -> None:
+    if options.out is None:
+        return
+    path = Path(options.out)
     sheet = bench_sheet(study, preview_round(study, recipes, origin), batch=options.batch, doubts=doubts)
     content = to_workbook(study, sheet) if path.suffix.lower() == ".xlsx" else to_csv(sheet, csv_style(options))
-    write(options, path.parent, {path.name: content})
+    write_files(path.parent, {path.name: content})
     for note in weighing_notes(study, recipes, options.batch):
         warn(note)
     if options.batch is not None and not study.mixtures:

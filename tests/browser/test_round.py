@@ -15,7 +15,7 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     assert "No study is open yet" in tab.text
     tab.press("Go to Start", "link")
     tab.upload(tmp_path / "screen.csv")
-    assert "24 runs in 11 columns" in tab.text
+    assert "In 24 runs you varied 7 settings" in tab.text
     tab.go("Factors")
     assert "Ionizable lipid, Phospholipid, Sterol and PEG lipid add up to 100" in tab.text
     assert "Shifts due to Operator" in tab.text
@@ -31,9 +31,11 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     expression, diameter = tab.part("goal-0"), tab.part("goal-1")
     tab.choose("Goal", "As high as possible", expression)
     tab.choose("Goal", "As low as possible", diameter)
+    tab.tick("Ranking by score alone")
     before = tab.rows()
     tab.type("Weight", "0,1", expression)
     assert tab.rows() != before
+    diameter.get_by_text("Scoring and bounds").click()
     tab.type("Good enough below", "90", diameter)
     tab.type("Unacceptable above", "60", diameter)
     assert "anchors of Diameter are reversed" in tab.text
@@ -62,18 +64,11 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
 def test_a_first_round_from_scratch(server, open_tab, tmp_path):
     tab = open_tab(server.url)
     tab.press("Plan from scratch")
-    for name in ("Oil", "Water", "Wax"):
-        for label, text in [("Name", name), ("From", "10"), ("To", "70")]:
-            tab.type(label, text)
-        tab.press("Add")
-    tab.choose("Add a", "Result: a number")
-    tab.type("Name", "Gloss")
-    tab.press("Add")
-    tab.press("Mixtures and constraints", "tab")
-    tab.tick("Add a mixture")
-    for name in ("Oil", "Water", "Wax"):
-        tab.choose("Components that add up to a total", name)
-    tab.press("Add the mixture")
+    for row, name in enumerate(("Oil", "Water", "Wax"), 1):
+        tab.fill({f"Ingredient {row}": name, f"Lowest of ingredient {row}": 10, f"Highest of ingredient {row}": 70})
+    tab.press("What you measure", "tab")
+    tab.type("Result 1", "Gloss")
+    tab.press("More limits", "tab")
     tab.tick("Add a constraint")
     tab.type("At least", "8")
     tab.press("Add the constraint")
@@ -81,19 +76,18 @@ def test_a_first_round_from_scratch(server, open_tab, tmp_path):
     tab.press("Undo")
     tab.type("At least", "2")
     tab.press("Add the constraint")
-    tab.press("Ranges and steps", "tab")
+    tab.press("Ingredients", "tab")
     assert "Can really reach 10 to 30" in tab.text
-    tab.press("Suggest steps")
-    tab.press("Design runs", "tab")
-    tab.type("Runs in all", "9")
+    tab.press("First round", "tab")
+    tab.type("Runs in all", "11")
     tab.press("Accept as round 1")
-    assert "9 runs are waiting" in tab.text
+    assert "11 runs are waiting" in tab.text
     sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig")
     assert (sheet.Oil + sheet.Water + sheet.Wax).to_numpy() == pytest.approx(100)
     assert (sheet.Oil >= 2 * sheet.Water).all()
 
     tab.press("Paste", "tab")
-    cells = sheet.assign(Gloss=sheet.Wax + np.arange(9) / 10)[["Run ID", "Gloss"]].to_csv(sep="\t", index=False)
+    cells = sheet.assign(Gloss=sheet.Wax + np.arange(11) / 10)[["Run ID", "Gloss"]].to_csv(sep="\t", index=False)
     tab.page.get_by_role("textbox", name="Cells copied").fill(cells)
     tab.press("Read the cells")
     tab.press("Enter these results")
@@ -120,7 +114,8 @@ def test_an_ambiguous_file_is_asked_about_and_a_typo_can_be_mended(server, open_
     runs[["Run ID", response, *runs.columns.drop(["Run ID", response])]].to_csv(tmp_path / "typo.csv", index=False)
     tab.go("Start")
     tab.upload(tmp_path / "typo.csv")
-    assert "“21O”, which is not a number" in tab.text
-    tab.enter_cells("21,5")
-    assert "which is not a number" not in tab.text
+    assert "“21O” in run R1-01 cannot be read as a number" in tab.text
+    tab.field("Value").fill("21,5")
+    tab.press("Use this")
+    assert "cannot be read" not in tab.text
     assert f'"{response}": 21.5' in tab.download("Study file", tmp_path).read_text(encoding="utf-8")

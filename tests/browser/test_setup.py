@@ -7,27 +7,17 @@ import pytest
 LIPIDS = {"Ionizable": (35, 55, 642.1), "DSPC": (5, 20, 790.1), "Sterol": (25, 60, 386.7)}
 
 
-def typed(tab, entries):
-    """As fast as the keys go: no entry waits for the answer to the one before."""
-    with tab.rerun():
-        for label, text in entries.items():
-            tab.field(label).fill(str(text))
-            tab.field(label).press("Tab")
-
-
 def test_a_lipid_study_from_nothing(server, open_tab, tmp_path):
     tab = open_tab(server.url)
     tab.press("Plan from scratch")
     tab.choose("Shares by", "Moles (mol%)")
     for row, (name, (low, high, _)) in enumerate(LIPIDS.items(), 1):
-        typed(
-            tab, {f"Ingredient {row}": name, f"Lowest of ingredient {row}": low, f"Highest of ingredient {row}": high}
-        )
+        tab.fill({f"Ingredient {row}": name, f"Lowest of ingredient {row}": low, f"Highest of ingredient {row}": high})
     tab.press("Next: process settings")
-    typed(tab, {"Setting 1": "Additive", "Levels of setting 1": "None; PVP"})
-    typed(tab, {"Setting 2": "Dose", "Lowest of setting 2": 1, "Highest of setting 2": 5})
+    tab.fill({"Setting 1": "Additive", "Levels of setting 1": "None; PVP"})
+    tab.fill({"Setting 2": "Dose", "Lowest of setting 2": 1, "Highest of setting 2": 5})
     tab.press("Next: what you measure")
-    typed(tab, {"Result 1": "Size"})
+    tab.fill({"Result 1": "Size"})
     tab.press("Next: more limits")
     tab.tick("Add a constraint")
     tab.tick("Dose only with an additive")
@@ -41,7 +31,7 @@ def test_a_lipid_study_from_nothing(server, open_tab, tmp_path):
     tab.tick("Amounts to weigh")
     tab.type("Batch size", "10")
     assert "no molar mass for Ionizable, DSPC and Sterol" in tab.text
-    typed(tab, {f"Molar mass of {name}": mass for name, (_, _, mass) in LIPIDS.items()})
+    tab.fill({f"Molar mass of {name}": mass for name, (_, _, mass) in LIPIDS.items()})
     tab.page.keyboard.press("Escape")
     sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig", keep_default_na=False)
     grams = sheet[[f"{name} (mol%)" for name in LIPIDS]].to_numpy() * [mass for _, _, mass in LIPIDS.values()]

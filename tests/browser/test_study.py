@@ -101,7 +101,7 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
                 tab.press(view, "tab")
             assert [
                 text for text in [title, *expected.get(page, [response] * (page != "Start"))] if text not in tab.text
-            ] == []
+            ] == [], (page, view)
             main = tab.page.get_by_test_id("stMain")
             assert main.locator("img, .katex, a[href*='example.invalid'], code").count() == 0, (page, view)
 
@@ -112,7 +112,7 @@ def test_long_work_outlives_a_page_change_and_can_be_cancelled(server, open_tab,
     for page in ("Signal", "Data", "Signal"):
         tab.page.get_by_test_id("stTopNavLink").filter(has_text=page, visible=True).first.click()
         expect(
-            tab.page.get_by_role("progressbar") if page == "Signal" else tab.page.get_by_text("24 runs in")
+            tab.page.get_by_role("progressbar") if page == "Signal" else tab.page.get_by_text("In 24 runs")
         ).to_be_visible(timeout=60_000)
     tab.press("Cancel")
     assert "Cancelled" in tab.text

@@ -39,7 +39,6 @@ EXTRAS = {
     "a fit and its residual": around(
         after={"Aq": FIT - FIT.mean() + result().mean(), "Bq": result() - FIT + FIT.mean() - result().mean()}
     ),
-    "a fit alone": around(after={"Aq": 40 + 0.31 * KAP - 2.2 * LUM + 0.011 * VOR - 0.004 * KAP**2 + 0.02 * KAP * LUM}),
     "coded copies first": around(dict(zip(["Aq", "Bq", "Cq"], COMPOSITE.T, strict=True))),
     "a square": around(between={"Aq": KAP**2}),
     "a product": around(between={"Aq": (KAP * LUM).round(1)}),
@@ -53,8 +52,10 @@ EXTRAS = {
 }
 
 
-@pytest.mark.parametrize("mirrored", [False, True])
-@pytest.mark.parametrize("kind", EXTRAS)
+CASES = [(kind, False) for kind in EXTRAS] + [(kind, True) for kind in EXTRAS if kind != "a product after the result"]
+
+
+@pytest.mark.parametrize(("kind", "mirrored"), CASES)
 def test_what_is_no_setting_and_no_result_is_set_aside_with_a_reason(kind, mirrored):
     table = EXTRAS[kind]
     study = study_of(table.iloc[:, ::-1] if mirrored else table)

@@ -55,7 +55,7 @@ def test_levels_take_the_studys_spelling_and_retired_ones_stay():
 
 BAD = {
     "text for a setting": (({}, [1, "2O"]), r"X in run r2 is “2O”"),
-    "text for a result": (({}, [1], {}, ["high"]), "Y in row 1.*not a number"),
+    "text for a result": (({}, [1], {}, ["high"]), "Y in run r1.*not a number"),
     "too large": (({}, [1e60]), "too large"),
     "log of a setting": (({"scale": "log"}, [0]), "no logarithm"),
     "log of a result": (({}, [1], {"transform": "log"}, [-1]), "no logarithm"),
