@@ -41,6 +41,7 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     assert "anchors of Diameter are reversed" in tab.text
     tab.go("Data")
     tab.go("Goals")
+    diameter.get_by_text("Scoring and bounds").click()
     assert tab.field("Unacceptable above", diameter).input_value() == "60"
     tab.type("Good enough below", "40", diameter)
     assert "reversed" not in tab.text
@@ -83,6 +84,7 @@ def test_a_first_round_from_scratch(server, open_tab, tmp_path):
     tab.press("Accept as round 1")
     assert "11 runs are waiting" in tab.text
     sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig")
+    sheet.columns = sheet.columns.str.removesuffix(" (%)")
     assert (sheet.Oil + sheet.Water + sheet.Wax).to_numpy() == pytest.approx(100)
     assert (sheet.Oil >= 2 * sheet.Water).all()
 

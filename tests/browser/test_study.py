@@ -93,15 +93,15 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
         "Candidates": ["Pick medoids yourself"],
     }
     expected = {"Data": [], "Factors": [factor, response, block], "Explore": [factor, response]}
+    expected |= {"Contour map": [response], "Trade-off": [response]}
     expected |= {"Goals": [factor, response, level], "Candidates": [factor, response, level]}
     for page in [*PAGES, "Start"]:
         tab.go(page)
         for view in [None, *more.get(page, [])]:
             if view:
                 tab.press(view, "tab")
-            assert [
-                text for text in [title, *expected.get(page, [response] * (page != "Start"))] if text not in tab.text
-            ] == [], (page, view)
+            wanted = expected.get(view or page, expected.get(page, [response] * (page != "Start")))
+            assert [text for text in [title, *wanted] if text not in tab.text] == [], (page, view)
             main = tab.page.get_by_test_id("stMain")
             assert main.locator("img, .katex, a[href*='example.invalid'], code").count() == 0, (page, view)
 
