@@ -18,7 +18,7 @@ def best_recipe(best: pd.DataFrame, remark: str = "") -> None:
     flow = workflow()
     expected = expectation_sentence(flow.study, flow.planning.score(best))
     with st.container(border=True, gap=None):
-        st.subheader("Today's best recipe", anchor=False, help=glossary.BEST)
+        st.subheader("Today's best recipe, the one we recommend", anchor=False, help=glossary.BEST)
         st.text(f"{recipe_phrase(flow.study, best)}.\nIt should give {expected}")
         if remarks := f"{flow.doubts.of_recipes(best)[0]} {remark}".strip():
             note(remarks)

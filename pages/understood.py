@@ -59,7 +59,7 @@ def to_check(study: Study, broken: Repairs) -> None:
 
 def overview(study: Study) -> None:
     varied, measured, aside = st.columns(3, border=True)
-    with varied, st.container(gap=None):
+    with varied, st.container(gap=None, key="varied"):
         _settings(study)
     with measured, st.container(gap=None):
         _group(study, "You measured", [it.name for it in study.measures], "Nothing yet. Click a column to change that.")

@@ -18,11 +18,11 @@ from .words import chance, column_labels, digits, predicted_label, recipe_table,
 
 
 def picks_table(
-    flow: Workflow, scored: Scored, reasons: Sequence[str], labels: Sequence[str] = (), more: Sequence[str] = ()
+    flow: Workflow, scored: Scored, reasons: Sequence[str], ids: Sequence[str], more: Sequence[str] = ()
 ) -> pd.DataFrame:
     why = [" ".join(pair).strip() for pair in zip(reasons, flow.doubts.of_recipes(scored.recipes), strict=True)]
-    number = pd.DataFrame({"": labels or range(1, len(why) + 1)})
-    return pd.concat([number, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
+    names = pd.DataFrame({flow.study.id_column: ids})
+    return pd.concat([names, recipe_table(flow.study, scored, more=more), pd.DataFrame({WHY: why})], axis=1)
 
 
 def replicate_table(study: Study) -> pd.DataFrame:
@@ -56,7 +56,7 @@ def forecast_table(study: Study, checks: pd.DataFrame) -> pd.DataFrame:
 
 
 def picks_among_the_pool(flow: Workflow, picks: Mapping[str, pd.DataFrame], x: str, y: str) -> go.Figure:
-    """`x` and `y` are computed columns or numeric factors. Past runs are placed by their predictions too."""
+    """Picks are indexed by name. `x` and `y` are computed columns or numeric factors; past runs are predicted too."""
 
     def points(scored: Scored, labels: list[str] | None = None) -> Points:
         across, up = (scored.columns[it] if it in scored.columns else scored.recipes[it].to_numpy() for it in (x, y))
@@ -64,8 +64,7 @@ def picks_among_the_pool(flow: Workflow, picks: Mapping[str, pd.DataFrame], x: s
 
     labels, runs = column_labels(flow.study), flow.runs.dataset.measured
     chosen = {
-        name: points(flow.scores.score(recipes), [f"{name} {i + 1}" for i in range(len(recipes))])
-        for name, recipes in picks.items()
+        name: points(flow.scores.score(recipes), list(map(str, recipes.index))) for name, recipes in picks.items()
     }
     pool = points(flow.scores.pool(with_test=False))
     return among_the_pool((labels[x], labels[y]), pool, points(flow.scores.score(runs), flow.runs.ids(runs)), chosen)

@@ -21,6 +21,7 @@ class Standing:
     rounds: pd.Series
     in_spec: pd.Series | None  # whether each run met all specs; None without specs
     best: dict[int, int]  # after each round, the position of the best run so far; empty without a goal that is a number
+    several: bool  # whether more than the lead has a say in which run is best
 
     @classmethod
     def of(cls, flow: Workflow) -> "Standing":
@@ -37,7 +38,7 @@ class Standing:
             merit["unclipped"] = pd.Series(_goal(lead, results).ramp(results[lead.name].to_numpy()), results.index)
             ranked = pd.DataFrame(merit).loc[alone.index].sort_values(list(merit), ascending=False, kind="stable").index
             best = {int(it): int(ranked[rounds[ranked] <= it][0]) for it in sorted(set(rounds[ranked]))}
-        return cls(study.runs, lead, results, rounds, in_spec, best)
+        return cls(study.runs, lead, results, rounds, in_spec, best, len(wanted) > 1)
 
     def reading(self, response: Response, position: int) -> str:
         """A result as it was entered, without its unit; empty if there is none."""

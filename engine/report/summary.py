@@ -68,7 +68,8 @@ def gain(standing: Standing) -> str:
     (start, first), *_, (end, last) = [*standing.best.items()] * 2
     now = f"{lead.name} {standing.amount(lead, last)}"
     if start == end:
-        return f"The best of {words.counted(count, 'run')} gave {now}."
+        judged = ", on all goals together," * standing.several
+        return f"The best of {words.counted(count, 'run')}{judged} gave {now}."
     if first == last:
         return f"The best run is still the one from round {start}, with {now}."
     change = standing.results[lead.name][last] - standing.results[lead.name][first]
@@ -90,7 +91,7 @@ def _promise(flow: Workflow, best: Scored | None, no_recipe: str) -> str:
 def _best_run(flow: Workflow, standing: Standing) -> dict[str, Any]:
     lead, met, count = standing.lead, standing.in_spec, len(standing.results)
     card: dict[str, Any] = dict.fromkeys(["gain", "unit", "results", "id"], "")
-    card |= {"lead": lead and lead.label, "specs": met is not None, "several": len(_wanted(flow)) > 1, "better": False}
+    card |= {"lead": lead and lead.label, "specs": met is not None, "several": standing.several, "better": False}
     if lead is None or not standing.best:
         if met is None and lead and lead.binomial:
             return card | {"figure": f"{standing.results[lead.name].sum():.0f} of {count}", "unit": "runs passed"}

@@ -50,6 +50,12 @@ def preview_round(study: Study, recipes: pd.DataFrame, origin: Origin = "plan") 
     return ordered.assign(**round_level(study, number))
 
 
+def coming_ids(study: Study, count: int) -> list[str]:
+    """The ID that each of so many picked recipes has on the sheet, in the order in which they were picked."""
+    ids = next_ids(study, newest_round(study) + 1, count)
+    return [ids[place] for place in np.argsort(_shuffled(study, count))]
+
+
 def add_to_round(study: Study, recipes: pd.DataFrame) -> Study:
     """Append to the newest round while it has pending runs; otherwise open one."""
     number = newest_round(study)
@@ -117,8 +123,12 @@ def _in_run_order(study: Study, recipes: pd.DataFrame, origin: Origin) -> pd.Dat
     number = newest_round(study) + 1
     previewed = list(recipes.get(study.id_column, [])) == next_ids(study, number, len(recipes))
     if origin != "design" and not previewed:
-        recipes = recipes.iloc[np.random.default_rng([study.seed, number]).permutation(len(recipes))]
+        recipes = recipes.iloc[_shuffled(study, len(recipes))]
     return recipes.reset_index(drop=True)
+
+
+def _shuffled(study: Study, count: int) -> np.ndarray:
+    return np.random.default_rng([study.seed, newest_round(study) + 1]).permutation(count)
 
 
 def _with_runs(study: Study, recipes: pd.DataFrame, number: int) -> Study:

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.report.words import column_labels, counted, selection_reasons
 from engine.runtime.threads import steps
 from engine.study import Selection, Study, free_name
+from engine.study.rounds import coming_ids
 from engine.workflow import Workflow
 from pages.candidates.picks import plot_picks, show_picks
 from ui import glossary
@@ -62,8 +63,13 @@ def _candidates(study: Study, picks: Picks, headline: DeltaGenerator) -> None:
         words = {"reason": reasons[kept].to_numpy(), "doubt": workflow().doubts.of_recipes(recipes[kept])}
         why = {free_name(name, recipes.columns): column for name, column in words.items()}
         take_or_accept(scored.table().assign(**why)[new], "selection", doubts)
-    show_picks(scored, list(reasons[kept]), more=["wmt_score", "uncertainty_measure"])
-    plot_picks({it.name: table for it, table in picks}, scored)
+    ids = pd.Series("made", recipes.index[kept])
+    ids[new] = coming_ids(study, int(new.sum()))
+    show_picks(scored, list(reasons[kept]), list(ids), more=["wmt_score", "uncertainty_measure"])
+    rules = pd.Series([it.name for it, table in picks for _ in range(len(table))])[kept]
+    plot_picks(
+        {name: rows.set_axis(ids[rows.index]) for name, rows in recipes[kept].groupby(rules, sort=False)}, scored
+    )
 
 
 def _selection(study: Study, position: int, selection: Selection, columns: list[str]) -> None:

@@ -14,9 +14,9 @@ from ui.pickers import column_picker
 from ui.text import note, plot, table
 
 
-def show_picks(scored: Scored, reasons: Sequence[str], more: Sequence[str] = ()) -> None:
+def show_picks(scored: Scored, reasons: Sequence[str], ids: Sequence[str], more: Sequence[str] = ()) -> None:
     flow = workflow()
-    table(picks_table(flow, scored, reasons, more=more), wide=[WHY])
+    table(picks_table(flow, scored, reasons, ids, more), wide=[WHY])
     note(
         f"Under each prediction is the {flow.study.search.level:.0%} range for a new batch "
         "(for pass/fail, the model's spread).",

@@ -10,6 +10,7 @@ from engine.report.words import counted, goal_sentence, outscored_note
 from engine.runtime.threads import portion
 from engine.search.planner import Plan
 from engine.study import Study
+from engine.study.rounds import coming_ids
 from engine.workflow import Workflow
 from pages.advice import best_recipe, offer_bounds
 from pages.candidates.picks import plot_picks, show_picks
@@ -83,12 +84,12 @@ def _round(study: Study, plan: Plan, doubts: list[str]) -> None:
     waiting = f" The plan allows for {counted(len(study.pending), 'run')} still waiting for results."
     note(goal_sentence(study) + waiting * bool(study.pending))
     take_or_accept(planning.recipes(), "plan", doubts)
-    scored = planning.score(plan.recipes)
-    show_picks(scored, plan.reasons)
-    picks = {"Recommended": plan.recipes}
+    scored, ids = planning.score(plan.recipes), coming_ids(study, len(plan.recipes))
+    show_picks(scored, plan.reasons, ids)
+    picks = {"This round": plan.recipes.set_axis(ids)}
     if len(plan.best):
         best_recipe(plan.best, outscored_note(scored, planning.score(plan.best)))
-        picks["Today's best"] = plan.best
+        picks["Today's best"] = plan.best.set_axis(["Today's best"])
     plot_picks(picks, scored)
 
 
@@ -114,13 +115,12 @@ def _options(study: Study, plan: Plan | None) -> None:
 
 def _drop(study: Study, plan: Plan) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        rows = list(range(1, len(plan.recipes) + 1))
-        row = view(st.selectbox, "A row that you cannot make", "drop", 1, options=rows, width=200)
-        recipe = plan.recipes.to_dict("records")[row - 1]
+        recipes = dict(zip(coming_ids(study, len(plan.recipes)), plan.recipes.to_dict("records"), strict=True))
+        run = view(st.selectbox, "A run that you cannot make", "drop", min(recipes), options=sorted(recipes), width=200)
         button(
             "Drop it and get another",
-            f"Dropped row {row} from the recommended round",
-            lambda it: it.changed(plan=it.plan.changed(dropped=[*it.plan.dropped, recipe])),
+            f"Dropped {run} from the recommended round",
+            lambda it: it.changed(plan=it.plan.changed(dropped=[*it.plan.dropped, recipes[run]])),
         )
 
 

@@ -3,6 +3,7 @@
 import json
 
 import openpyxl
+import pandas as pd
 from playwright.sync_api import expect
 
 from engine.study import dump_study
@@ -36,6 +37,8 @@ def test_two_rounds_with_a_refresh_a_restart_and_a_second_tab(open_tab, tmp_path
         server.start()
         tab = open_tab(link)
         assert tab.rows() == planned
+        sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig", index_col=0).iloc[:, 1]
+        assert {row[0]: float(row[1]) for row in planned} == sheet.to_dict()
         tab.press("Accept as round 2")
 
         path = tab.download("Excel sheet", tmp_path)

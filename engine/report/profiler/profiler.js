@@ -80,7 +80,7 @@ export class Profiler {
     const entries = {
       band: responses.some((it) => !it.binomial) && `${percent(level)} range for one new batch`,
       spec: this.rows.some((it) => it.spec) && "Spec",
-      runs: "Past runs; the darker are most like this recipe",
+      runs: "Past runs; the bolder are most like this recipe",
       window: factors.some((it) => it.window.length) && "Operating window",
     };
     for (const [look, text] of Object.entries(entries)) if (text) add(legend, "span", `key ${look}`, text);
