@@ -11,7 +11,7 @@ from engine.report.words import counted
 from engine.study import Study, listed
 from engine.study.edits import add_run
 from engine.tables import Table
-from pages.understood import is_fixed, overview, to_check
+from pages.understood import overview, to_check
 from ui import shell, uploads
 from ui.editors import Editor, button
 from ui.grid import runs_grid
@@ -59,7 +59,7 @@ def _summary(study: Study) -> str:
         "excluded": sum(run.status == "excluded" for run in study.runs),
     }
     aside = listed(f"{count} {state}" for state, count in states.items() if count)
-    varied = [it.name for it in study.factors if not (it.block or is_fixed(study, it.name))]
+    varied = [it.name for it in study.factors if not (it.block or it.fixed)]
     measured = [it.name for it in study.measures]
     return (
         f"In {counted(len(study.runs), 'run')}{f' ({aside})' * bool(aside)} "

@@ -5,6 +5,7 @@ import streamlit as st
 from engine.report.summary import summary
 from engine.study import Study
 from engine.study.edits import newest_round
+from pages.advice import offer_bounds
 from pages.rounds import report_button
 from sample_data import SAMPLES
 from sample_data.campaign import played_round
@@ -31,6 +32,9 @@ def page() -> None:
             return
         conclusion(found.headline)
     actions = st.container(horizontal=True, vertical_alignment="center", key="actions")
+    with st.container():
+        if found.advises:
+            offer_bounds()
     part(found.html)
     with st.container(horizontal=True, horizontal_alignment="right"):
         shell.link("Explore", "Move the recipe, and see its operating window")

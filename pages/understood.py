@@ -8,7 +8,7 @@ import streamlit as st
 from engine.intake.mending import Repairs, mended, other_doubts, with_doubts_checked
 from engine.intake.role_changes import confirmed
 from engine.study import Cell, Finding, Study, as_text, listed, with_unit
-from engine.study.columns import cells_of, role_of
+from engine.study.columns import role_of
 from ui.editors import button, while_current
 from ui.repairs import asking, repairs
 from ui.roles import glimpse, role_menu
@@ -22,13 +22,6 @@ _TAKEN_FOR = {"block": "a block", "response": "measured", "pass/fail": "measured
 def questions_of(study: Study) -> list[Finding]:
     modelled = [it.name for it in study.variables]
     return [it for it in study.findings if it.kind == "guessed" and it.column in modelled]
-
-
-def is_fixed(study: Study, column: str) -> bool:
-    """The same in every run, and given no range that would let it vary."""
-    factor = study.factor(column)
-    given = {*(factor.levels or ()), factor.low, factor.high} - {None}
-    return len(given | set(cells_of(study, column))) == 1
 
 
 def to_check(study: Study, broken: Repairs) -> None:
@@ -86,7 +79,7 @@ def _set_aside(study: Study) -> None:
 def _settings(study: Study) -> None:
     mixed = {name for mixture in study.mixtures for name in mixture.components}
     loose = [it.name for it in study.factors if not it.block and it.name not in mixed]
-    fixed = [name for name in loose if is_fixed(study, name)]
+    fixed = [name for name in loose if study.factor(name).fixed]
     for mixture in study.mixtures:
         units = {study.factor(name).unit for name in mixture.components}
         total = with_unit(as_text(mixture.total), units.pop() if len(units) == 1 else "")
@@ -110,4 +103,4 @@ def _group(study: Study, title: str, names: Sequence[str], if_none: str = "") ->
 
 def _values(study: Study, column: str) -> str:
     shown = glimpse(study, column)
-    return f"always {shown}" if column in (it.name for it in study.factors) and is_fixed(study, column) else shown
+    return f"always {shown}" if any(it.name == column and it.fixed for it in study.factors) else shown

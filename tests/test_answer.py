@@ -95,6 +95,8 @@ def test_bounds_are_proposed_and_then_kept(kind):
         ({"name": "Expression", "unit": "% of control"}, [20, 130], (0, np.inf)),
         ({"name": "Gain", "unit": "%", "spec": {"lower": 120}}, [20, 90], (0, np.inf)),
         ({"name": "Live fraction"}, [0.2, 0.9], (0, 1)),
+        ({"name": "Yield after 24 h"}, [20, 84], (0, 100)),
+        ({"name": "Yield stress"}, [20, 84], (0, np.inf)),
         ({"name": "Zeta"}, [-5, 20], None),
     ],
 )

@@ -167,3 +167,11 @@ def with_absence(factor: Factor, table: Table, factors: Sequence[Factor]) -> Fac
             return factor.changed(only_with={other.name: sorted(dosed)}, low=present[0])
     apart = len(present) > 2 and present[0] > 1.5 * np.diff(present).max() and np.mean(numbers == 0) >= 0.15
     return factor.changed(optional=True, low=present[0]) if apart and not named.names_process(factor.name) else factor
+
+
+def held(factor: Factor, cells: Iterable[Cell]) -> Factor:
+    """Fixed at its value, if the runs have only one."""
+    values = set(cells) - {None}
+    if factor.block or len(values) != 1 or isinstance(value := values.pop(), str) == factor.numeric:
+        return factor
+    return factor.changed(low=value, high=value) if factor.kind == "continuous" else factor.changed(levels=[value])

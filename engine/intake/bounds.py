@@ -7,6 +7,9 @@ import pandas as pd
 from ..study import Response, Spec, fold
 
 _PERCENT = re.compile(r"%|\bper ?cent|\bpct\b|\bprozent")
+_OF_A_WHOLE = re.compile(
+    r"\b(?:yield|recovery|conversion|purity|viability|ausbeute|rendement|rendimiento)\b(?! stress)"
+)
 _FRACTION = re.compile(r"fraction|proportion|probability|\bshare\b|\bpdi\b|anteil")
 
 
@@ -20,4 +23,6 @@ def proposed_bounds(response: Response, results: pd.Series) -> Spec | None:
     for pattern, upper in [(_PERCENT, 100), (_FRACTION, 1)]:
         if pattern.search(words) and most <= upper:
             return Spec(lower=0, upper=upper)
+    if _OF_A_WHOLE.search(words) and not response.unit and 50 < most <= 100:
+        return Spec(lower=0, upper=100)
     return None if response.transform == "log" else Spec(lower=0)

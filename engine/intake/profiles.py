@@ -66,7 +66,9 @@ class Profile:
 
     @cached_property
     def pass_fail(self) -> bool:
-        return all(outcome(as_outcome(cell)) is not None for cell in self.counts)
+        """Among words, a slip or two does not count."""
+        others = sum(count for cell, count in self.counts.items() if outcome(as_outcome(cell)) is None)
+        return others <= (0 if self.numeric else min(2, len(self.filled) // 8))
 
     @cached_property
     def values(self) -> np.ndarray:

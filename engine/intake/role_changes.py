@@ -12,7 +12,7 @@ from ..study.columns import Role, cells_of, role_of, set_role
 from ..study.edits import set_cells
 from ..tables.units import unit_in
 from . import vocabulary as named
-from .amounts import with_fixed
+from .amounts import held, with_fixed
 from .mending import without_bad_cells
 from .profiles import Profile, as_outcome
 from .roles import mixtures_among
@@ -67,7 +67,10 @@ def change_role(study: Study, column: str, role: Role) -> Study:
 def _described(study: Study, column: str) -> Study:
     """A column that had no role gets the unit and the goal that its name gives."""
     factors = [
-        it.changed(unit=it.unit or unit_in(column)) if it.name == column and it.numeric else it for it in study.factors
+        held(it.changed(unit=it.unit or unit_in(column)), cells_of(study, column))
+        if it.name == column and it.numeric
+        else it
+        for it in study.factors
     ]
     responses = [
         it.changed(unit=it.unit or unit_in(column), goal=named.goal_named(column) if it.goal == "none" else it.goal)

@@ -21,6 +21,7 @@ from .runs import id_column_of, refuse_too_many, with_runs
 from .sides import Sides, find_sides, responds
 
 _MOST_QUESTIONS = 3  # about which side a column is on
+_WHICH_SIDE = "Did you set this, or measure it? The table does not show which."
 
 
 @dataclass
@@ -65,7 +66,7 @@ def guess_study(table: Table, name: str) -> Study:
     labels = [it for it in table.columns[:1] if guess.aside.get(it) == bookkeeping.COUNTS and not named.names_order(it)]
     study = study.changed(
         id_column=id_column or next((it for it in labels if _is_unique(table, it)), study.id_column),
-        factors=[amounts.with_absence(factor, table, factors) for factor in factors],
+        factors=[amounts.held(amounts.with_absence(it, table, factors), table.column(it.name)) for it in factors],
         mixtures=[amounts.with_basis(it, factors) for it in guess.mixtures],
         responses=[_response(it) for it in guess.results],
     )
@@ -99,6 +100,7 @@ def _take_sides(guess: _Guess) -> Sides:
         sure = guess.mixed | {it.name for it in doses}
         sides = find_sides([it for it in left if it in doses or it not in counters], sure, results_awaited=awaited)
     guess.settings, guess.results = list(sides.settings), list(sides.results)
+    _take_last_category(guess, sides)
     guess.set_aside({it.name: bookkeeping.COUNTS for it in counters if it not in doses})
     guess.mixtures = [it for it in guess.mixtures if {c.name for c in guess.settings}.issuperset(it.components)]
     for column in doses:
@@ -106,8 +108,19 @@ def _take_sides(guess: _Guess) -> Sides:
     backed = {it.name for it in sides.results if named.names_result(it.name)}
     backed |= {it.name for it in sides.settings if named.names_setting(it.name)}
     for title in [name for name in sides.doubtful if name not in backed][:_MOST_QUESTIONS]:
-        guess.questions[title] = "Did you set this, or measure it? The table does not show which."
+        guess.questions[title] = _WHICH_SIDE
     return sides
+
+
+def _take_last_category(guess: _Guess, sides: Sides) -> None:
+    """A few repeated words between the settings and the results cannot be modelled as a result, but can as a choice."""
+    if len(guess.results) > 1 and guess.settings:
+        column = guess.results[-1 if sides.mirrored else 0]
+        measured = column.numeric or column.pass_fail or column.side < 0 or named.names_result(column.name)
+        if column.repeats and not measured and len(column.filled) == len(column.cells):
+            guess.results.remove(column)
+            guess.settings.append(column)
+            guess.questions[column.name] = _WHICH_SIDE
 
 
 def _is_all_rest(column: Profile) -> bool:

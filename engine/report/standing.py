@@ -28,7 +28,9 @@ class Standing:
         """A run that meets all specs beats one that does not; after that, the score of its own results decides."""
         study, results = flow.study, measured_results(flow)
         wanted = [it for it in study.responses if (it.scored or it.spec) and results[it.name].notna().any()]
-        lead = min(wanted, key=lambda it: (it.binomial, it.computed, not it.scored, -it.weight), default=None)
+        lead = min(
+            wanted, key=lambda it: (it.binomial, it.computed, not it.scored, -it.weight, it.goal != "max"), default=None
+        )
         rounds = pd.Series([study.runs[i].round for i in results.index], results.index, dtype=int)
         met = [meets(it, results[it.name], flow.runs.dataset.beyond.get(it.name)) for it in study.responses if it.spec]
         in_spec, best = pd.concat(met, axis=1).all(axis=1) if met else None, {}

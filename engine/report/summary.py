@@ -32,6 +32,7 @@ class Summary:
     headline: str
     action: Action
     html: str
+    advises: bool  # whether it recommends a recipe
 
 
 def summary(flow: Workflow) -> Summary:
@@ -56,7 +57,7 @@ def summary(flow: Workflow) -> Summary:
         trust=words.fit_summary(flow.held_out.validations()) if rankings else "",
     )
     headline = " ".join(filter(None, [gain(standing), _promise(flow, best, no_recipe)]))
-    return Summary(headline, _action(flow, best, bool(rankings)), str(html))
+    return Summary(headline, _action(flow, best, bool(rankings)), str(html), best is not None)
 
 
 def gain(standing: Standing) -> str:
@@ -73,8 +74,17 @@ def gain(standing: Standing) -> str:
     if first == last:
         return f"The best run is still the one from round {start}, with {now}."
     change = standing.results[lead.name][last] - standing.results[lead.name][first]
+    if change and not _is_better(lead, *standing.results[lead.name][[first, last]]):
+        was = standing.reading(lead, first)
+        return f"The best run on all goals together has improved, though it gives {now} against {was} in round {start}."
     way = "up from" if change > 0 else "down from" if change < 0 else "level with"
     return f"The best run now gives {now}, {way} {standing.reading(lead, first)} for the best of round {start}."
+
+
+def _is_better(response: Response, before: float, now: float) -> bool:
+    if response.goal == "target" and response.target is not None:
+        return abs(now - response.target) < abs(before - response.target)
+    return now > before if response.goal == "max" else now < before
 
 
 def _promise(flow: Workflow, best: Scored | None, no_recipe: str) -> str:
@@ -103,10 +113,7 @@ def _best_run(flow: Workflow, standing: Standing) -> dict[str, Any]:
     before, now = standing.results[lead.name][[first, last]]
     if before != now and not any(censored(standing.runs[it].values.get(lead.name)) for it in (first, last)):
         card["gain"] = f"{'+' if now > before else '−'}{words.digits(abs(now - before))} since round {start}"
-        aim = {"max": float("inf"), "min": -float("inf")}.get(lead.goal)
-        card["better"] = (
-            (now > before) == (aim > 0) if aim else abs(now - (lead.target or 0)) < abs(before - (lead.target or 0))
-        )
+        card["better"] = _is_better(lead, before, now)
     beyond = flow.runs.dataset.beyond
     card["results"] = [
         {

@@ -69,7 +69,10 @@ class Doubts(LaterStage):
         for row, expected in self._held_out.suspects(name).items():
             run = self.study.runs[measured.index[measured[name].notna()][row]]
             pointed = self._fits.bare(name).in_units(np.array(expected))
-            given, others = as_text(run.values[name]), as_text(float(f"{pointed:.3g}"))
+            given, others = (
+                as_text(float(f"{it:.{digits}g}") if isinstance(it, float) else it)
+                for it, digits in [(run.values[name], 6), (float(pointed), 3)]
+            )
             found.append((run.id, f"run {run.id} gave {given} where the others point to {others}"))
         return found
 

@@ -36,7 +36,7 @@ class Fits(LaterStage):
         found += [
             f"{axis.name} is the same in every run, so its effect cannot be learned. Vary it in the next round."
             for axis in self._runs.axes
-            if not axis.varies and not axis.block
+            if not (axis.varies or axis.block or self.study.factor(axis.name).fixed)
         ]
         return found + [note for response in self.study.measures if (note := self._response_warning(response))]
 

@@ -38,6 +38,12 @@ class Factor(Value):
         return self.optional or self.only_with is not None
 
     @property
+    def fixed(self) -> bool:
+        """Whether it is stated to have one value."""
+        one = len(self.levels) == 1 if self.levels else self.low is not None and self.low == self.high
+        return one and not self.may_be_absent
+
+    @property
     def by_level(self) -> dict[str, dict[str, Any]]:
         """Those of its keys that go by the levels of other factors."""
         return {key: it for key in ("only_with", "molar_mass", "stock") if isinstance(it := getattr(self, key), dict)}

@@ -38,6 +38,11 @@ def text(html):
         ([MOST | {"goal": "target", "target": 4}], {"y": [1, 6, 4.5]}, "y 4.5 mg, down from 6"),
         ([MOST | {"low": 0, "high": 2}], {"y": [3, 5, 9]}, "y 9 mg, up from 5"),
         ([MOST, {"name": "z", "spec": {"upper": 2}}], {"y": [1, 5, 9], "z": [1, 1, 3]}, "round 1, with y 5 mg"),
+        (
+            [MOST, {"name": "z", "spec": {"upper": 2}}],
+            {"y": [1, 5, 4], "z": [3, 3, 1]},
+            "though it gives y 4 mg against 5",
+        ),
         ([{"name": "y", "spec": {"upper": 2}}], {"y": [1, "<3", ">1"]}, "1 of 3 runs met all specs"),
         ([{"name": "y"}], {"y": [1, 2, 3]}, "results for 3 runs"),
     ],

@@ -12,6 +12,7 @@ from engine.intake.runs import with_runs
 from engine.space import Region
 from engine.study import Dataset
 from engine.tables import read_table
+from engine.workflow import Workflow
 from tests.intake.simulated import column, found, measured, noise, study_of, varied
 
 GUM, WAX = np.array([*product([0, 10, 20, 30], [0, 4, 8])]).T
@@ -60,6 +61,7 @@ def test_a_rest_of_an_unknown_total_is_named():
 def test_fixed_ingredients_stay_and_other_constants_keep_out_of_the_total():
     study = study_of(CREAM.drop(columns="Zet").assign(Temp=70, Total=100, Zet=noise(12), Standard=3.2))
     assert (mixtures(study), varied(study)) == ([(PARTS, 100)], [*PARTS, "Temp"])
+    assert Workflow(study).fits.run_warnings() == []
 
 
 def test_a_recipe_given_twice_counts_once():

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.intake.mending import study_repairs
+from engine.study import runs_table
+from sample_data import SAMPLES
 from tests.intake.simulated import (
     COMPOSITE,
     RUNS,
@@ -211,3 +214,12 @@ def test_a_new_study_has_units_goals_and_the_consensus():
     study = study_of(around().set_axis(["温度/℃", "lipid_mol_pct", "Rührzeit [min]", "Ausbeute, %"], axis=1))
     assert [it.unit for it in study.variables] == ["℃", "mol%", "min", "%"]
     assert (study.responses[0].goal, study.model.kind) == ("max", "consensus")
+
+
+@pytest.mark.parametrize(("name", "slip"), [("Thickener", "<b>Xanthan</b>"), ("Stable", "pass."), ("Stable", "fial")])
+def test_one_slip_does_not_cost_a_column_its_role(name, slip):
+    table = runs_table(SAMPLES["cream"].study())
+    table.loc[0, name] = slip
+    study = study_of(table)
+    assert ("Thickener" in varied(study), measured(study)[-1]) == (True, "Stable")
+    assert [it.text for it in study_repairs(study).bad] == [slip] * (name == "Stable")

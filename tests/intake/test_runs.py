@@ -133,7 +133,8 @@ def test_roles_of_a_formulation_round():
         ("Cost", "gaussian", "min"),
         ("Cracked", "binomial", "none"),
     ]
-    assert all((f.low, f.high, f.levels, f.step) == (None,) * 4 for f in study.factors)
+    assert all((f.low, f.high, f.levels, f.step) == (None,) * 4 for f in study.factors if f.name != "Oven")
+    assert study.factor("Oven").fixed
     assert len(Dataset.of(study).measured) == 20
 
 
