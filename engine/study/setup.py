@@ -28,7 +28,7 @@ BLANK_SETTING: Row = {
     "levels": None,
     "scale": "linear",
 }
-BLANK_MEASURE: Row = {"name": "", "unit": "", "family": "gaussian", "goal": "max"}
+BLANK_MEASURE: Row = {"name": "", "unit": "", "family": "gaussian", "goal": "none"}
 USUAL_MIXTURE = (100.0, "mass")  # its total and basis
 
 _REPEATS = 3

@@ -19,7 +19,7 @@ from ui.weighing import BASES
 INGREDIENTS, SETTINGS, MEASURES = "the ingredients", "the process settings", "what is measured"
 
 _FAMILIES = {"gaussian": "A number", "binomial": "Pass or fail"}
-_GOALS = {"max": "High (or passing)", "min": "Low", "none": "Decide later"}
+_GOALS = {"none": "Decide later", "max": "High (or passing)", "min": "Low"}
 _HIDDEN: dict[str, Any] = {"label_visibility": "collapsed"}
 _FEWEST_ROWS = 4
 
