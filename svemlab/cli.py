@@ -1,6 +1,8 @@
 """The `svemlab` command."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
@@ -35,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _perform(options: argparse.Namespace) -> int:
+    gc.set_threshold(50_000)  # importing and compiling make many objects, and next to no garbage
+    atexit.register(gc.freeze)  # nothing need be collected on the way out
     if sys.path[:1] != [str(_HOME)]:  # ahead of the working folder, which may hold the user's own engine.py
         sys.path.insert(0, str(_HOME))
 

@@ -37,6 +37,7 @@ SETTINGS: dict[str, Any] = {
     "logger.level": "warning",
     "runner.fastReruns": False,  # or two runs of one tab would edit its study at once
     "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # a full collection after every click took a fifth of the server's time
     "server.enableAgentApi": False,
     "server.fileWatcherType": "none",
     "server.headless": True,
