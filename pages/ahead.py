@@ -8,6 +8,7 @@ from engine.report.summary import summary
 from engine.stages.insight import USUAL_LEVEL
 from engine.workflow import Workflow
 from ui.jobs import prepare
+from ui.preload import preload
 from ui.session import session
 
 Page = Callable[[], None]
@@ -47,9 +48,9 @@ def _candidates(flow: Workflow) -> None:
 
 # By the page being read: the work of the pages that it leads to, the likeliest first.
 AHEAD: dict[str, list[Callable[[Workflow], object]]] = {
-    "Summary": [_candidates, _explore],
-    "Data": [_fit],
-    "Factors": [_fit],
+    "Summary": [_candidates, _explore, _fit],
+    "Data": [_fit, summary],
+    "Factors": [_fit, summary],
     "Fit": [_signal],
     "Signal": [_explore],
     "Explore": [_goals],
@@ -67,3 +68,4 @@ def _show(title: str, page: Page) -> None:
     study = session().open_study
     if study is not None and any(map(study.has_result, study.runs)):
         prepare(AHEAD.get(title, []))
+        preload()

@@ -17,7 +17,7 @@ from ui import glossary, shell
 from ui.editors import button, tabs
 from ui.jobs import computed, workflow
 from ui.session import session
-from ui.text import conclusion, literal, note, plot, say, say_all
+from ui.text import conclusion, folded, literal, note, plot, say, say_all
 
 
 def page() -> None:
@@ -70,8 +70,10 @@ def _response(response: Response, validation: Validation) -> None:
             plot(fit_figures.residuals(response, validation, ids), "residuals", "Held-out residuals")
             note("The misses should scatter evenly about the dashed line, without a funnel or a curve.")
     if use := model.fit.term_use():
-        st.subheader("Which terms matter", anchor=False, help=glossary.TERMS)
-        plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
+        with (fold := folded("Which terms matter", watched=True)):
+            if fold.open:
+                plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
+                note(glossary.TERMS)
     if not response.binomial:
         with advice:
             _advice(response)

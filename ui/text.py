@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import datetime, timedelta, timezone
 from html import escape
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from engine.report.markup import html_table, source
 
@@ -53,9 +53,12 @@ def when(moment: datetime) -> str:
     return moment.astimezone(zone).strftime("%d %b %Y, %H:%M")
 
 
-def folded(label: str, name: str = "", *, expanded: bool = False) -> DeltaGenerator:
-    """An expander that stays as the user left it when something above it comes or goes."""
-    return st.expander(label, expanded, key=f"folded:{name or label}")
+def folded(label: str, name: str = "", *, expanded: bool = False, watched: bool = False) -> Any:
+    """An expander that stays as the user left it when something above it comes or goes.
+
+    One that is `watched` knows whether it is `open`, so that a plot need not be drawn unseen.
+    """
+    return st.expander(label, expanded, key=f"folded:{name or label}", on_change="rerun" if watched else "ignore")
 
 
 def table(frame: pd.DataFrame, wide: Collection[str] = ()) -> None:

@@ -12,6 +12,7 @@ from .model import Model
 from .repeats import recipe_of
 
 FOLDS = 10
+MANY_RECIPES = 60  # beyond this half as many folds will do
 FOLD_MEMBERS = {"consensus": 20}  # whose three ensembles lend only their means
 USUAL_FOLD_MEMBERS = 50
 CLEARLY_BETTER = 4.0  # in held-out log-likelihood
@@ -94,5 +95,5 @@ def _folds(training: Training, rng: np.random.Generator) -> np.ndarray:
     recipe = recipe_of(training)
     count = recipe.max() + 1
     rank = np.argsort(np.lexsort((rng.random(count), np.bincount(recipe, training.y) / np.bincount(recipe))))
-    folds = min(FOLDS, count)
+    folds = min(FOLDS, count) if count <= MANY_RECIPES else FOLDS // 2
     return np.concatenate([rng.permutation(folds) for _ in range(0, count, folds)])[rank][recipe]

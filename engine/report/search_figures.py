@@ -26,7 +26,7 @@ from .plotting import (
 )
 from .words import predicted_label
 
-MOST_DOTS = 2000  # the pool is in random order, so its first rows are a fair picture of it
+MOST_DOTS = 1500  # the pool is in random order, so its first rows are a fair picture of it
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from engine.search.scoring import Scored
 from ui import glossary
 from ui.jobs import computed, workflow
 from ui.pickers import column_picker
-from ui.text import note, plot, table
+from ui.text import folded, note, plot, table
 
 
 def show_picks(scored: Scored, reasons: Sequence[str], ids: Sequence[str], more: Sequence[str] = ()) -> None:
@@ -25,7 +25,12 @@ def show_picks(scored: Scored, reasons: Sequence[str], ids: Sequence[str], more:
 
 
 def plot_picks(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:
-    st.subheader("Among all possible recipes", anchor=False)
+    with (fold := folded("See them among all possible recipes", watched=True)):
+        if fold.open:
+            _plot(picks, scored)
+
+
+def _plot(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:
     columns = [*usual_axes(scored), *(it.name for it in workflow().runs.region.searched if it.numeric)]
     with st.container(horizontal=True):
         x, y = column_picker("Across", "picks x", columns), column_picker("Up", "picks y", columns, 1)

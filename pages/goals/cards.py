@@ -45,9 +45,9 @@ def card(response: Response, scored: Scored | None) -> None:
         if kind != "none":
             editor.number("weight", "Weight", help=glossary.WEIGHT, width=80)
     editor.complaint()
-    with folded("Scoring and bounds", f"spec {response.name}"):
+    with (fold := folded("Scoring and bounds", f"spec {response.name}", watched=True)):
         if kind != "none":
-            _curve(editor, response, goal, scored)
+            _curve(editor, response, goal, scored if fold.open else None)
         if not response.binomial and not response.computed:
             with st.container(horizontal=True, wrap=False):
                 editor.number("bounds_lower", "Lowest possible", placeholder="none", help=glossary.BOUNDS)

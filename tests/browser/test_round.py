@@ -35,13 +35,15 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     before = tab.rows()
     tab.type("Weight", "0,1", expression)
     assert tab.rows() != before
-    diameter.get_by_text("Scoring and bounds").click()
+    with tab.rerun():
+        diameter.get_by_text("Scoring and bounds").click()
     tab.type("Good enough below", "90", diameter)
     tab.type("Unacceptable above", "60", diameter)
     assert "anchors of Diameter are reversed" in tab.text
     tab.go("Data")
     tab.go("Goals")
-    diameter.get_by_text("Scoring and bounds").click()
+    with tab.rerun():
+        diameter.get_by_text("Scoring and bounds").click()
     assert tab.field("Unacceptable above", diameter).input_value() == "60"
     tab.type("Good enough below", "40", diameter)
     assert "reversed" not in tab.text

@@ -1,6 +1,7 @@
 """A study over several rounds, tabs and server starts."""
 
 import json
+import re
 
 import openpyxl
 import pandas as pd
@@ -13,6 +14,7 @@ from harness.browser import Server
 from tests.conftest import QUICK_TEST, small
 
 PAGES = ["Summary", "Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]
+WATCHED = re.compile("Which terms matter|Scoring and bounds|among all possible recipes")
 
 
 def opened(open_tab, url, study, folder):
@@ -106,6 +108,10 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
             wanted = expected.get(view or page, expected.get(page, [response] * (page != "Start")))
             assert [text for text in [title, *wanted] if text not in tab.text] == [], (page, view)
             main = tab.page.get_by_test_id("stMain")
+            for fold in main.locator("details:not([open]) > summary", has_text=WATCHED).filter(visible=True).all()[:1]:
+                with tab.rerun():
+                    fold.click()
+                assert main.locator("details[open] .main-svg").count()
             assert main.locator("img, .katex, a[href*='example.invalid'], code").count() == 0, (page, view)
 
 
