@@ -5,6 +5,7 @@ be wild are all set aside first, and then judged by a model of the rest.
 """
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..study import ModelSettings
 from .learner import Training
@@ -13,6 +14,7 @@ from .validation import Validation, cross_validate
 
 TIMES_USUAL = 4.0  # the other runs' held-out miss
 SURPRISING = 3.0  # SDs of the run's own forecast
+BY_CHANCE = 0.06  # the share of honest studies in which a miss is looked into
 APART = 6.0  # from the median result, in the other results' scatter about it
 
 
@@ -35,5 +37,5 @@ def _doubtful(validation: Validation) -> np.ndarray:
     distances, misses = np.abs(y - np.median(y)), np.abs(y - validation.held_out)
     scatter = max(np.sqrt(np.mean(np.sort(distances)[:-most] ** 2)), 1e-9 * y.std())
     allowed = np.maximum(np.sqrt(validation.variances), 0.05 * y.std())
-    doubt = np.maximum(distances / (APART * scatter), misses / (SURPRISING * allowed))
+    doubt = np.maximum(distances / (APART * scatter), misses / (ndtri(1 - BY_CHANCE / 2 / len(y)) * allowed))
     return (doubt > 1) & (doubt >= np.sort(doubt)[-most])
