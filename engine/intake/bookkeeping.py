@@ -10,7 +10,8 @@ from ..study import as_text, listed
 from ..tables.cells import is_rest
 from ..tables.names import names_block, names_identifier, vocabulary, words
 from . import vocabulary as named
-from .profiles import Profile, explained, fixed_by, joint
+from .profiles import Profile, correlation, explained, fixed_by, joint
+from .steps import precision
 
 COUNTS = "It only counts the runs."
 LABELS = "It only labels the runs."
@@ -22,6 +23,7 @@ SPLIT_PLOT = (
 )
 
 _BY_CHANCE = 6.0  # see `fixed_by`
+_MOST_FITTED = 12  # linear terms
 _POINT_TYPES = vocabulary(r"\b(?:factorial|fact|axial|star|cent(?:er|re)|centroid|vertex|edge|corner|cube)\b")
 _PATTERN = re.compile(r"[-−+0aA]{2,}")
 _DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}(?:[ T][\d:]+)?|\d\d?[- ][A-Za-z]{3}[- ]\d{2,4}|\d\d?:\d\d(?::\d\d)?")
@@ -194,3 +196,34 @@ def fits_and_residuals(results: Sequence[Profile]) -> list[str]:
                 if len({rest, result, fit}) == 3 and np.nan_to_num(gaps).max() < 0.1 * np.nanstd(rest.values):
                     found += [fit.name, rest.name] if np.isfinite(gaps).sum() > 4 else []
     return found
+
+
+def fits_alone(results: Sequence[Profile], settings: Sequence[Profile]) -> list[str]:
+    """Columns that are a quadratic in the settings to their last digit, beside a noisy result that they follow."""
+    terms = [it.terms for it in settings if it.levels > 1]
+    if not terms or sum(it.shape[1] for it in terms) > _MOST_FITTED:
+        return []
+    linear = np.hstack([np.ones((len(terms[0]), 1)), *terms])
+    quadratic = (linear[:, :, None] * linear[:, None, :]).reshape(len(linear), -1)
+
+    def is_exact(column: Profile, basis: np.ndarray) -> bool:
+        weights, _, rank, _ = np.linalg.lstsq(basis, column.values)
+        digit = precision(column.steps, whole=True) or 1
+        miss = np.abs(basis @ weights - column.values).max()
+        return len(basis) > rank + 2 and miss <= min(digit, 0.005 * np.ptp(column.steps))
+
+    whole = [it for it in results if it.numeric and it.levels > 4 and np.isfinite(it.values).all()]
+    exact = [it for it in whole if is_exact(it, quadratic)]
+    curved = [it for it in exact if not is_exact(it, linear)]  # a cost is linear
+    return [it.name for it in curved if any(correlation(it, other) > 0.85 for other in whole if other not in exact)]
+
+
+def only_recorded(column: Profile, settings: Sequence[Profile]) -> bool:
+    """Whether it wanders beside a design, even between that design's repeats, as the room's temperature would."""
+    others = [it for it in settings if it is not column and it.levels > 1]
+    if column.stepped or not column.numeric or column.side or len(others) < 2 or not all(it.stepped for it in others):
+        return False
+    recipes = joint(others)
+    return (
+        column.levels > 0.6 * len(recipes) and recipes.max() + 1 < len(recipes) and not fixed_by(column.codes, recipes)
+    )

@@ -16,7 +16,7 @@ from . import vocabulary as named
 from .derived_columns import follows, rescaled, worked_out
 from .exclusions import excluded_by
 from .mixtures import find_mixtures
-from .profiles import Profile
+from .profiles import Profile, explained
 from .runs import id_column_of, refuse_too_many, with_runs
 from .sides import Sides, find_sides, responds
 
@@ -55,6 +55,7 @@ def guess_study(table: Table, name: str) -> Study:
     id_column = id_column_of(study, table, [])
     guess = _Guess(table, [Profile.of(table, title) for title in table.columns if title != id_column])
     sides = _take_sides(guess)
+    _sift_fits(guess)
     _sift_settings(guess)
     _sift_results(guess)
     _add_unvaried(guess, sides)
@@ -155,6 +156,15 @@ def _awaited(guess: _Guess) -> list[Profile]:
     return [it for it in empty if not named.names_remarks(it.name) and not is_helper_name(it.name)]
 
 
+def _sift_fits(guess: _Guess) -> None:
+    """A fitted value is the same in every repeat, so it may have passed for a setting."""
+    first = min(map(guess.columns.index, guess.results), default=len(guess.columns))
+    late = [it for it in guess.settings if guess.columns.index(it) > first and not it.stepped]
+    guess.set_aside(dict.fromkeys(bookkeeping.fits_and_residuals([*guess.results, *late]), bookkeeping.FITTED))
+    design = [it for it in guess.settings if it not in late]
+    guess.set_aside(dict.fromkeys(bookkeeping.fits_alone([*guess.results, *late], design), bookkeeping.FITTED))
+
+
 def _sift_settings(guess: _Guess) -> None:
     guess.set_aside(bookkeeping.structure(guess.settings, guess.blocks, guess.mixed))
     tied = worked_out(guess.settings, [it.components for it in guess.mixtures], guess.table.formulas)
@@ -163,11 +173,21 @@ def _sift_settings(guess: _Guess) -> None:
         if column.sparse and not bookkeeping.goes_with(column, guess.settings):
             guess.set_aside({column.name: "It is empty in most runs."})
         elif bookkeeping.may_be_block(column, guess.settings):
-            if _after_point_type(column, guess) or bookkeeping.splits_design(column, guess.settings):
+            placed = _after_point_type(column, guess) or bookkeeping.splits_design(column, guess.settings)
+            if placed or _does_nothing(column, guess):
                 guess.settings.remove(column)
                 guess.blocks.append(column)
             codes = listed(map(as_text, column.steps), 4)
             guess.questions[column.name] = f"Are {codes} amounts, or labels for operators, days or the like (a block)?"
+        elif bookkeeping.only_recorded(column, guess.settings):
+            guess.questions.setdefault(column.name, "It differs between repeats. Did you set it, or only record it?")
+
+
+def _does_nothing(column: Profile, guess: _Guess) -> bool:
+    """Whether no result follows it, beyond what the other settings explain."""
+    others, results = [it for it in guess.settings if it is not column], [it for it in guess.results if it.numeric]
+    shares = [[explained(it, by, curved=True) for by in (others, guess.settings)] for it in results]
+    return bool(shares) and all(1 - within > 0.85 * (1 - without) for without, within in shares)
 
 
 def _follows(sources: list[str]) -> str:
@@ -185,7 +205,6 @@ def _after_point_type(column: Profile, guess: _Guess) -> bool:
 def _sift_results(guess: _Guess) -> None:
     words = [it for it in guess.results if not (it.numeric or it.pass_fail)]
     guess.set_aside({it.name: "It is text among the results; only numbers and pass/fail are modelled." for it in words})
-    guess.set_aside(dict.fromkeys(bookkeeping.fits_and_residuals(guess.results), bookkeeping.FITTED))
     _average_readings(guess)
     for group in list(rescaled(guess.results)):
         kept = max(reversed(group), key=lambda it: (named.goal_named(it.name) != "none", named.names_result(it.name)))

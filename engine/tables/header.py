@@ -79,6 +79,8 @@ def read_header(rows: dict[int, Row]) -> Header:
 
 def _only_unit(text: str) -> bool:
     inner = text[1:-1] if is_bracketed(text) else text
+    if inner != text and not inner.strip("-–— "):
+        return True
     return is_unit(inner) and (inner != text or not (_NEEDS_GROUP.fullmatch(fold(text)) or text.isalpha()))
 
 

@@ -42,6 +42,7 @@ EXTRAS = {
     "a fit and its residual": around(
         after={"Aq": FIT - FIT.mean() + result().mean(), "Bq": result() - FIT + FIT.mean() - result().mean()}
     ),
+    "a fit alone": around(after={"Aq": (result(noise=0) + 0.013 * KAP * LUM).round(3)}),
     "coded copies first": around(dict(zip(["Aq", "Bq", "Cq"], COMPOSITE.T, strict=True))),
     "a square": around(between={"Aq": KAP**2}),
     "a product": around(between={"Aq": (KAP * LUM).round(1)}),
@@ -55,7 +56,8 @@ EXTRAS = {
 }
 
 
-CASES = [(kind, False) for kind in EXTRAS] + [(kind, True) for kind in EXTRAS if kind != "a product after the result"]
+ONE_WAY = ["a product after the result", "a fit alone"]  # mirrored, these would stand first, as settings do
+CASES = [(kind, False) for kind in EXTRAS] + [(kind, True) for kind in EXTRAS if kind not in ONE_WAY]
 
 
 @pytest.mark.parametrize(("kind", "mirrored"), CASES)
@@ -223,3 +225,14 @@ def test_one_slip_does_not_cost_a_column_its_role(name, slip):
     study = study_of(table)
     assert ("Thickener" in varied(study), measured(study)[-1]) == (True, "Stable")
     assert [it.text for it in study_repairs(study).bad] == [slip] * (name == "Stable")
+
+
+@pytest.mark.parametrize(("effect", "role"), [(0, blocks), (9, varied)])
+def test_a_code_that_no_result_follows_is_taken_for_a_block(effect, role):
+    table = design().loc[np.repeat(range(RUNS), 3)].assign(Aq=[1, 2, 3] * RUNS)
+    study = study_of(table.assign(Zet=(np.repeat(result(), 3) + effect * table.Aq + noise(3 * RUNS) / 9).round(1)))
+    assert "Aq" in role(study) and "Aq" in found(study, "guessed")
+
+
+def test_a_setting_that_wanders_between_repeats_is_asked_about():
+    assert "only record" in found(study_of(around(between={"Room temp": noise(RUNS)})), "guessed")["Room temp"]

@@ -91,6 +91,7 @@ def test_units_in_names(name, unit):
         (",Factors,,Responses,\nRun,Oil,Wax,Size,Haze\n,X1,X2,Y1,Y2\n,%,%,nm,", "Run|Oil X1|Wax X2|Size Y1|Haze Y2", 3),
         ("Std,Factor 1,Factor 2,Response 1,Response 2\n,A:Oil,B:Wax,Size,Haze", "Std|A:Oil|B:Wax|Size|Haze", 0),
         ("Run,Oil,Release (%),,\n,,1,4,8", "Run|Oil|Release (%) 1|Release (%) 4|Release (%) 8", 0),
+        ("Run,pH,Size,,Zeta\n,(-),mean,sd,potential", "Run|pH|Size mean|Size sd|Zeta potential", 0),
         ("Run,Oil,Size,,Zeta\n,(%),mean,sd,potential", "Run|Oil|Size mean|Size sd|Zeta potential", 1),
         (
             ",Fresh,,Aged,\nRun,Size,,Size,\n,mean,sd,mean,sd",
