@@ -163,6 +163,9 @@ def _sift_fits(guess: _Guess) -> None:
     guess.set_aside(dict.fromkeys(bookkeeping.fits_and_residuals([*guess.results, *late]), bookkeeping.FITTED))
     design = [it for it in guess.settings if it not in late]
     guess.set_aside(dict.fromkeys(bookkeeping.fits_alone([*guess.results, *late], design), bookkeeping.FITTED))
+    for column in late if design and guess.columns.index(design[0]) < first else ():
+        if not (column.side or column.name in guess.mixed or named.names_setting(column.name)):
+            guess.questions.setdefault(column.name, _WHICH_SIDE)
 
 
 def _sift_settings(guess: _Guess) -> None:

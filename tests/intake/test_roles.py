@@ -42,7 +42,7 @@ EXTRAS = {
     "a fit and its residual": around(
         after={"Aq": FIT - FIT.mean() + result().mean(), "Bq": result() - FIT + FIT.mean() - result().mean()}
     ),
-    "a fit alone": around(after={"Aq": (result(noise=0) + 0.013 * KAP * LUM).round(3)}),
+    "a fit alone": around(after={"Aq": result(noise=0)}),
     "coded copies first": around(dict(zip(["Aq", "Bq", "Cq"], COMPOSITE.T, strict=True))),
     "a square": around(between={"Aq": KAP**2}),
     "a product": around(between={"Aq": (KAP * LUM).round(1)}),
