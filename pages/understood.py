@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from engine.intake.mending import Repairs, mended, other_doubts, with_doubts_checked
+from engine.intake.mending import FAILED, Repairs, mended, other_doubts, with_doubts_checked
 from engine.intake.role_changes import confirmed
 from engine.study import Cell, Finding, Study, as_text, listed, with_unit
 from engine.study.columns import role_of
@@ -31,6 +31,7 @@ def to_check(study: Study, broken: Repairs) -> None:
 
     def mend(column: str, runs: Sequence[str], cell: Cell) -> None:
         what = f"Set {column} of {listed(runs, 3)} to {as_text(cell) or 'empty'}"
+        what = f"Marked run {listed(runs, 3)} as failed" if column == FAILED else what
         session().attempt(what, lambda study: mended(study, column, runs, cell))
 
     with st.container(border=True, key="to-check"):

@@ -7,7 +7,11 @@ import pytest
 from engine.errors import InputError
 from engine.exports.tables import plan_table
 from engine.intake.bounds import proposed_bounds
+from engine.report.overviews import forecast_table
+from engine.report.summary import summary
 from engine.study import Response, Run, Selection, Spec, Study, dump_study, parse_study
+from engine.study.edits import set_cells
+from engine.study.rounds import add_to_round, forecast_checks, open_round
 from engine.workflow import Workflow
 from tests.conftest import small
 
@@ -181,3 +185,28 @@ def test_a_cost_is_exact_and_can_be_a_goal():
     assert best.a > 0.9 > 0.4 > best.b
     with pytest.raises(InputError, match="not a factor"):
         flow_of(table, cost | {"terms": {"c": 1}})
+
+
+def test_a_slipped_decimal_takes_over_the_summary():
+    study = small("cream")
+    found = summary(Workflow(set_cells(study, {"R1-09": {"Hydration": 10 * study.runs[8].values["Hydration"] + 200}})))
+    assert "distorts" in found.headline and found.action.page == "Fit" and "R1-09" in found.html
+    assert Workflow(study).doubts.distorted() == []
+
+
+def test_a_result_beyond_a_limit_misses_its_range_only_if_all_that_it_could_be_does():
+    flow = Workflow(small("lipid"))
+    study = open_round(flow.study, flow.planning.recipes(), "plan")
+    cells = {"R2-01": "<900", "R2-02": ">900", "R2-03": "<1", "R2-04": ">1"}
+    checks = forecast_checks(set_cells(study, {run: {"Diameter": cell} for run, cell in cells.items()}))
+    assert list(checks.missed) == [0, 1, -1, 0]
+    assert forecast_table(study, checks).iloc[0, 1].startswith("<900\n")
+
+
+def test_a_recipe_added_to_a_round_keeps_to_what_the_round_shares():
+    flow = Workflow(small("lipid", plan={"shared": ["Flow rate"]}))
+    recipes = flow.planning.recipes()
+    study = open_round(flow.study, recipes, "plan")
+    assert len(add_to_round(study, recipes[:1]).pending) == 7
+    with pytest.raises(InputError, match="shares Flow rate"):
+        add_to_round(study, recipes[:1].assign(**{"Flow rate": recipes["Flow rate"][0] % 16 + 4}))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import streamlit as st
 
-from engine.intake.mending import BadCell, Repairs, Slip, Undetected
+from engine.intake.mending import FAILED, BadCell, Repairs, Slip, Undetected
 from engine.report.words import counted
 from engine.study import Cell, as_text, listed, result_value
 from engine.tables import parse_cell
@@ -67,6 +67,8 @@ def _bad_cell(cell: BadCell, noun: str, mend: Mend) -> None:
     ):
         _entry(key, "Value", cell.likely, lambda typed: mend(cell.column, [cell.place], typed))
         st.button("Leave it empty", key=f"none:{key}", on_click=mend, args=(cell.column, [cell.place], None))
+        if cell.result and not cell.likely:
+            st.button("The run failed", key=f"failed:{key}", on_click=mend, args=(FAILED, [cell.place], cell.text))
 
 
 def _slip(slip: Slip, noun: str, mend: Mend) -> None:

@@ -1,8 +1,10 @@
 """A column's role in a lab's words, and the widget that changes it."""
 
+from functools import partial
+
 import streamlit as st
 
-from engine.intake.role_changes import change_role, possible_roles
+from engine.intake.role_changes import change_role, limits_lost, possible_roles
 from engine.report.words import setting
 from engine.study import Study, listed, result_value
 from engine.study.columns import Role, cells_of, role_of
@@ -29,14 +31,17 @@ _MEANINGS: dict[Role, str] = {
 }
 
 
+def take_role(column: str, role: Role) -> None:
+    state, before = session(), session().study
+    state.attempt(f"Changed the role of {column} to “{ROLES[role]}”", lambda study: change_role(study, column, role))
+    if not state.refused and (lost := limits_lost(before, state.study)):
+        state.tell("warning", f"New recipes no longer keep to this: {'; '.join(lost)}. Undo takes the change back.")
+
+
 def role_menu(study: Study, column: str, label: str, place: str, **options: object) -> None:
     """`label` is Markdown. `place` tells apart two menus for one column."""
     role = role_of(study, column)
     key = f"role:{place}:{column}:{role}"
-
-    def choose(new: Role) -> None:
-        what = f"Changed the role of {column} to “{ROLES[new]}”"
-        session().attempt(what, lambda study: change_role(study, column, new))
 
     menu = st.popover(label, key=f"menu:{key}", on_change="rerun", **options)  # type: ignore[arg-type]
     if menu.open:
@@ -46,7 +51,7 @@ def role_menu(study: Study, column: str, label: str, place: str, **options: obje
             offered,
             format_func=lambda it: f"{ROLES[it]} :gray[({_MEANINGS[it]})]",
             key=show(key, role),
-            on_change=on_edit(key, role, choose),
+            on_change=on_edit(key, role, partial(take_role, column)),
         )
 
 

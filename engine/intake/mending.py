@@ -4,16 +4,18 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from ..errors import InputError
 from ..study import Cell, Factor, Finding, Study, as_text
 from ..study.columns import cells_of
 from ..study.dataset import check_cell
-from ..study.edits import set_cells
+from ..study.edits import set_cells, set_status
 from ..tables.cells import limit_advice, limit_side, parse_cell
-from ..tables.columns import TWO_LEVELS
+from ..tables.columns import TWO_LEVELS, not_a_number
 from ..tables.levels import slips
 
+FAILED = ""  # in the place of a column: the mend is that the run failed
 _LOOK_ALIKES = str.maketrans("OoIl", "0011")
 _NOT_A_NUMBER = "is not a number"
 _MOST_PROBLEMS = 8
@@ -26,6 +28,7 @@ class BadCell:
     text: str
     wanted: str  # what the column holds
     likely: str  # what was probably meant, or nothing
+    result: bool  # so it may be a word on why the run failed
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,9 @@ def repairs_of(study: Study, cells: Mapping[str, Mapping[str, Cell]], slips: lis
         refused -= {text for text in refused if limit_side(text) and name in numbers}
         wanted = "a pass or a fail" if name in outcomes else "a number"
         found.bad.extend(
-            BadCell(at, name, text, wanted, likely_number(text)) for at, text in texts.items() if text in refused
+            BadCell(at, name, text, wanted, likely_number(text), name in numbers | outcomes)
+            for at, text in texts.items()
+            if text in refused
         )
     return found
 
@@ -104,6 +109,8 @@ def study_repairs(study: Study) -> Repairs:
     runs = [run for run in study.runs if run.status != "excluded"]
     names = [it.name for it in study.factors if it.numeric] + [it.name for it in study.measures]
     cells = {name: {run.id: run.values.get(name) for run in runs} for name in names}
+    for response in study.measures:
+        cells[response.name] = {run.id: cells[response.name][run.id] for run in runs if run.status == "ok"}
     for finding in study.findings:
         if finding.column and finding.column in [it.name for it in study.measures]:
             cells[finding.column] |= {run: "ND" for run in finding.runs if cells[finding.column].get(run, "") is None}
@@ -137,11 +144,14 @@ def _doubts_level(finding: Finding, column: str, text: str) -> bool:
 
 def mended(study: Study, column: str, runs: Sequence[str], cell: Cell) -> Study:
     """With this in the column of those runs, which may be what they held; what was doubted about them goes."""
+    if column == FAILED:
+        return reduce(lambda study, run: set_status(study, run, "failed", as_text(cell)), runs, study)
     olds = {as_text(run.values.get(column)) for run in study.runs if run.id in runs}
     settled = [it for it in study.findings if it.column == column and set(it.runs) & set(runs)]
     settled += [it for it in study.findings for old in olds if old and _doubts_level(it, column, old)]
     study = set_cells(study, {run: {column: cell} for run in runs})
     gone = olds - set(map(as_text, cells_of(study, column)))
+    settled += [it for it in study.findings if it.column == column and it.message in map(not_a_number, gone)]
     factors = [_respelled(factor, column, gone, cell) for factor in study.factors]
     return study.changed(factors=factors, findings=[it for it in study.findings if it not in settled])
 

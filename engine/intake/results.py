@@ -8,16 +8,16 @@ from typing import Literal
 from ..errors import InputError
 from ..sheets.bench import is_sheet_column
 from ..study import Cell, Factor, Finding, Response, Run, Study, as_text, fold, listed
-from ..study.edits import newest_round, next_ids, round_level
+from ..study.edits import newest_round, next_ids, round_level, set_status
 from ..tables.cells import limit_side
 from ..tables.levels import level_key, meant
 from ..tables.table import Table
 from .matching import Matcher, Row
-from .mending import Repairs, Slip, problem_with, refuse_problems, repairs_of
+from .mending import FAILED, Repairs, Slip, problem_with, refuse_problems, repairs_of
 from .own_sheets import as_planned, unopened_round, with_rounds_opened
 from .runs import as_modelled, in_terms_of, other_units, refuse_too_many, with_runs
 
-ChangeKind = Literal["result", "overwritten", "setting", "note"]
+ChangeKind = Literal["result", "overwritten", "setting", "note", "failed"]
 Mends = Mapping[tuple[int, str], Cell]  # corrected cells, by row number and the study's name for the column
 
 _REMARKS = re.compile(r"(?:note|comment|remark|observation)s?\b")
@@ -43,12 +43,17 @@ class ResultsPreview:
 def preview_results(study: Study, table: Table, mends: Mends | None = None) -> ResultsPreview:
     """An empty cell never erases, and the same table a second time changes nothing."""
     try:
-        return _preview(study, _in_own_terms(study, table, mends or {}))
+        return _preview(study, _in_own_terms(study, table, mends or {}), _failures(mends or {}))
     except InputError as error:
         raise InputError(table.worded(str(error))) from None
 
 
-def _preview(study: Study, sheet: Table) -> ResultsPreview:
+def _failures(mends: Mends) -> dict[int, str]:
+    """The rows whose runs failed, with the word that said so."""
+    return {number: as_text(cell) for (number, column), cell in mends.items() if column == FAILED}
+
+
+def _preview(study: Study, sheet: Table, failures: Mapping[int, str]) -> ResultsPreview:
     table = _own_columns(study, sheet)
     rows, findings = _rows(study, table)
     matcher = Matcher(study, rows, table.name)
@@ -62,6 +67,10 @@ def _preview(study: Study, sheet: Table) -> ResultsPreview:
     merged = {run.id: run.changed(values=run.values | entered[row.number]) for row, run in matched}
     added = _new_runs(study, new_rows, sheet)
     after = with_rounds_opened(study, added).changed(runs=[*(merged.get(run.id, run) for run in study.runs), *added])
+    places = {row.number: run for row, run in [*matched, *zip(new_rows, added, strict=True)]}
+    for number in (it for it in failures if it in places and places[it].status == "ok"):
+        after = set_status(after, places[number].id, "failed", failures[number])
+        changes.setdefault(number, []).append(Change(places[number].id, "", None, failures[number], "failed"))
     opened = sorted({run.round for run in added if run.planned})
     notes = [
         *(_located(finding) for finding in findings if finding.kind == "doubted"),
@@ -130,7 +139,10 @@ def _belonging(study: Study, table: Table) -> int:
 
 def _in_own_terms(study: Study, table: Table, mends: Mends) -> Table:
     refuse_too_many(table)
-    return in_terms_of(study, table, [*study.all_columns, study.id_column]).with_cells(mends)
+    table = in_terms_of(study, table, [*study.all_columns, study.id_column]).with_cells(mends)
+    rows = dict(zip(table.row_numbers, table.rows, strict=True))
+    words = [(number, it.name) for number in _failures(mends) for it in study.measures]
+    return table.with_cells({(n, name): None for n, name in words if problem_with(study, name, rows[n].get(name), "")})
 
 
 def _own_columns(study: Study, table: Table) -> Table:

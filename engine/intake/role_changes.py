@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 
 from ..errors import InputError
+from ..space.limits import describe, describe_absence
 from ..space.region import Region
 from ..study import Dataset, Factor, Mixture, Study, censored, outcome
 from ..study.columns import Role, cells_of, role_of, set_role
@@ -62,6 +63,16 @@ def change_role(study: Study, column: str, role: Role) -> Study:
     with suppress(InputError):  # as when no factor is left; the page says so
         study = study.changed(factors=with_suggested_steps(without_bad_cells(study), stale).factors)
     return study
+
+
+def limits_lost(before: Study, after: Study) -> list[str]:
+    """In words, the limits that a change of role took with it."""
+
+    def limits(study: Study) -> list[str]:
+        absences = (text for factor in study.factors for text in describe_absence(factor).values())
+        return [*map(describe, study.constraints), *absences]
+
+    return [text for text in limits(before) if text not in limits(after)]
 
 
 def _described(study: Study, column: str) -> Study:

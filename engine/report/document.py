@@ -155,7 +155,7 @@ def _settings(flow: Workflow) -> pd.DataFrame:
     rows = [(factor.label, _limits(factor)) for factor in flow.runs.dataset.factors]
     rows += [("Mixture", f"{listed(it.components, 60)} add up to {as_text(it.total)}") for it in study.mixtures]
     rows += [("Constraint", describe(rule)) for rule in study.all_constraints]
-    rows += [("Constraint", text) for factor in study.factors for text in describe_absence(factor)]
+    rows += [("Constraint", text) for factor in study.factors for text in describe_absence(factor).values()]
     for goal in flow.scores.pool().goals:
         shapes = listed(dict.fromkeys(map(as_text, goal.response.shapes)))
         anchors = f"anchors {goal.low:.4g} and {goal.high:.4g}, shape {shapes}"

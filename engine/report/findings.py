@@ -56,7 +56,9 @@ def tangle_sentences(rankings: list[Ranking]) -> list[str]:
 def window_sentence(operating: Operating) -> str:
     if (window := operating.window) is None:
         return f"There is no operating window yet. {operating.why_not}"
-    return f"Within these ranges, a batch's chance of meeting all specs is {chance(window.chance)}."
+    outside = " The recommended recipe lies outside them: it is picked for its score too, and has less room for error."
+    inside = f"Within these ranges, a batch's chance of meeting all specs is {chance(window.chance)}."
+    return inside if operating.holds_best else inside + outside
 
 
 def window_note(study: Study, operating: Operating) -> str:

@@ -48,8 +48,8 @@ def forecast_table(study: Study, checks: pd.DataFrame) -> pd.DataFrame:
             cell = f"{'pass' if it.measured else 'fail'}\npredicted: {chance(it.predicted)} to pass"
         else:
             mean, low, high = (digits(value, it.upper - it.lower) for value in (it.predicted, it.lower, it.upper))
-            side = " (above the range)" if it.measured > it.upper else " (below the range)" * (it.measured < it.lower)
-            cell = f"{setting(it.measured)}{side}\npredicted: {mean} ({low} to {high})"
+            sign, side = ("", ">", "<")[it.beyond], ("", " (above the range)", " (below the range)")[it.missed]
+            cell = f"{sign}{setting(it.measured)}{side}\npredicted: {mean} ({low} to {high})"
         run = it.run + "\nsimulated" * it.simulated
         rows.setdefault(it.run, {study.id_column: run})[response.label] = cell
     return pd.DataFrame(rows.values()).fillna("")

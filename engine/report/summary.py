@@ -56,6 +56,11 @@ def summary(flow: Workflow) -> Summary:
         doubts=[it for it in _doubts(flow, best, rankings) if it != no_recipe],
         trust=words.fit_summary(flow.held_out.validations()) if rankings else "",
     )
+    if names := listed(flow.doubts.distorted()):
+        action = Action(
+            "Fit", "Check the suspect result", "Correct it on the Data page, exclude it, or try a log scale."
+        )
+        return Summary(f"A suspect result distorts all that is said here of {names}.", action, str(html), False)
     headline = " ".join(filter(None, [gain(standing), _promise(flow, best, no_recipe)]))
     return Summary(headline, _action(flow, best, bool(rankings)), str(html), best is not None)
 
@@ -219,7 +224,7 @@ def _action(flow: Workflow, best: Scored | None, fitted: bool) -> Action:
     elif _made_as(flow, best.recipes):
         why = "Confirm the recommended recipe, and look for a better one."
     else:
-        why = "The recommended recipe has not been made yet."
+        why = "Runs around the recommended recipe will test it, and may beat it."
     return Action("Candidates", f"Plan round {newest_round(study) + 1}", why)
 
 

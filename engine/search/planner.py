@@ -106,6 +106,9 @@ class Planner:
         rows = self._completed(first, checks, supply)
         copies = sum(reason in (reasons.CONFIRMS, reasons.AGAIN) for reason in rows.reasons)
         message = self._message(settled, belief.unmet(reachable), copies)
+        made = stacked(rows.recipes, self._measured, self._pending)
+        if not self._study.plan.dropped and self._spacing.distance(reachable, made)[0] > SAME:
+            message += " Today's best recipe is not among them, because it would add less."
         return Plan(rows.recipes, rows.reasons, "confirm" if settled else "improve", message, best)
 
     # Where to search

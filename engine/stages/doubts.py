@@ -76,6 +76,15 @@ class Doubts(LaterStage):
             found.append((run.id, f"run {run.id} gave {given} where the others point to {others}"))
         return found
 
+    def distorted(self) -> list[str]:
+        """The responses with a goal or a spec whose scatter comes mostly from suspect results."""
+
+        def swamped(name: str) -> bool:
+            y, rows = self._fits.training(name).y, list(self._held_out.suspects(name))
+            return bool(rows and 3 * np.delete(y, rows).std() < y.std())
+
+        return [it.name for it in self._fitted() if (it.scored or it.spec) and swamped(it.name)]
+
     def _suspects(self, response: Response) -> Iterator[str]:
         """On the wrong scale, honest runs look suspect."""
         if found := self.suspects(response):

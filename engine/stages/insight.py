@@ -43,6 +43,7 @@ class Operating:
     window: Window | None
     why_not: str = ""
     share: float = 0.0  # of the pool, that lies in the window
+    holds_best: bool = True  # whether the recommended recipe does
 
 
 class Insight(LaterStage):
@@ -109,11 +110,11 @@ class Insight(LaterStage):
         own, top = self._chance(pd.concat([best, surest]))
         if top < level:
             specified = [it for it in self.study.responses if it.spec]
-            return Operating(level, None, obstacle(specified, self._scores.predict(surest), pool, level))
+            return Operating(level, None, obstacle(specified, self._scores.predict(surest), pool, level, own))
         start, rng = best if own >= (level + top) / 2 else surest, stream(self.study.seed, "window")
         with portion(0.7, 1):
             window = widest_window(self._runs.region, self._chance, start, level, rng)
-        return Operating(level, window, share=float(window.holds(pool.recipes).mean()))
+        return Operating(level, window, "", float(window.holds(pool.recipes).mean()), bool(window.holds(best)[0]))
 
     def _surest(self, best: pd.DataFrame) -> pd.DataFrame:
         """The recipe with the greatest chance: the best of the pool, and then of its neighbours."""

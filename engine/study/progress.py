@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .factors import Factor
-from .responses import Response, outcome, result_value
+from .responses import Response, censored, outcome, result_value
 from .runs import Run
 from .study import Study
 from .value import as_text, fold
@@ -20,17 +20,22 @@ SEPARATED = 0.6  # on a scale from 0, for rounds mixed by chance, to 1, for roun
 
 
 def forecast_checks(study: Study) -> pd.DataFrame:
-    """A row for each result that had a forecast. Pass/fail forecasts are chances, and have no limits."""
+    """A row for each result that had a forecast. Pass/fail forecasts are chances, and have no limits.
+
+    `beyond` is the side of its limit that a result lies on, and `missed` the side of the range that it is known to.
+    """
     rows = [
-        (run.round, run.id, response.name, forecast.mean, forecast.lower, forecast.upper, value, run.simulated)
+        (run.round, run.id, name, forecast.mean, forecast.lower, forecast.upper, value, run.simulated, side)
         for response in study.responses
         for run, value in _results(study, response)
-        if (forecast := run.forecasts.get(response.name))
+        if (forecast := run.forecasts.get(name := response.name))
+        for side, _ in [censored(run.values[name]) or (0, value)]
     ]
-    table = pd.DataFrame(
-        rows, columns=["round", "run", "response", "predicted", "lower", "upper", "measured", "simulated"]
-    )
-    return table.astype(dict.fromkeys(["predicted", "lower", "upper", "measured"], float))
+    columns = ["round", "run", "response", "predicted", "lower", "upper", "measured", "simulated", "beyond"]
+    table = pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[3:7], float))
+    above = (table.measured > table.upper) & (table.beyond >= 0)
+    below = (table.measured < table.lower) & (table.beyond <= 0)
+    return table.assign(missed=above.astype(int) - below)
 
 
 def best_by_round(study: Study, response: str) -> pd.DataFrame:

@@ -59,7 +59,11 @@ def coming_ids(study: Study, count: int) -> list[str]:
 def add_to_round(study: Study, recipes: pd.DataFrame) -> Study:
     """Append to the newest round while it has pending runs; otherwise open one."""
     number = newest_round(study)
-    if any(run.round == number for run in study.pending):
+    if waiting := [run for run in study.pending if run.round == number]:
+        for name in study.plan.shared:
+            values = {as_text(run.values.get(name)) for run in waiting}
+            if len(values) == 1 and set(map(as_text, recipes[name])) != values:
+                raise InputError(f"All of round {number} shares {name} {values.pop()}. Give this recipe that too.")
         return _with_runs(study, recipes, number)
     return open_round(study, recipes, "manual")
 

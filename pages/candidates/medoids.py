@@ -52,6 +52,8 @@ def _picked(flow: Workflow) -> tuple[Picks, list[str]]:
 def _candidates(study: Study, picks: Picks, headline: DeltaGenerator) -> None:
     recipes = pd.concat([table for _, table in picks], ignore_index=True)
     reasons = pd.Series([why for it, table in picks for why in selection_reasons(study, it, len(table))])
+    if not workflow().insight.has_signal():
+        reasons[:] = [f"Picked by “{it.name}”, whose ranking may be noise." for it, table in picks for _ in table.index]
     made = pd.Series([it.source == "runs" for it, table in picks for _ in range(len(table))])
     kept = ~recipes.duplicated()
     scored, new = workflow().planning.score(recipes[kept], with_test=True), (~made[kept]).to_numpy()

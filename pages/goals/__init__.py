@@ -40,7 +40,7 @@ def page() -> None:
             with st.container(border=True, key=f"goal-{position}", gap="xsmall"):
                 card(response, scored)
     advice = st.container()
-    if scored and has_goal:
+    if scored and has_goal and computed("Looking for a signal", lambda flow: flow.insight.has_signal()):
         _ranking(study, scored)
     costs(study)
     _search_settings()

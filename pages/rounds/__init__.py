@@ -48,7 +48,7 @@ def _summary(study: Study) -> str:
     number, checks = newest_round(study), forecast_checks(study).dropna(subset="lower")
     sentences = [f"Round {number} is complete.", computed("Finding the best run", lambda flow: gain(Standing.of(flow)))]
     if not (latest := checks[checks["round"] == number]).empty:
-        inside = int(latest.measured.between(latest.lower, latest.upper).sum())
+        inside = int((latest.missed == 0).sum())
         sentences.append(f"{inside} of {counted(len(latest), 'result')} fell inside the predicted range.")
     return " ".join(filter(None, sentences))
 

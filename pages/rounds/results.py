@@ -24,7 +24,13 @@ from ui.session import session
 from ui.statuses import status_editor
 from ui.text import folded, literal, note, say, say_all, table
 
-_KINDS = {"result": "New result", "overwritten": "Replaces a result", "setting": "Made differently", "note": "Note"}
+_KINDS = {
+    "result": "New result",
+    "overwritten": "Replaces a result",
+    "setting": "Made differently",
+    "note": "Note",
+    "failed": "The run failed",
+}
 
 
 def results() -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.intake.role_changes import change_role, possible_roles
+from engine.intake.role_changes import change_role, limits_lost, possible_roles
 from engine.intake.run_checks import run_warnings
 from engine.intake.runs import with_runs
 from engine.space import Region
@@ -109,3 +109,11 @@ def test_any_changes_of_role_leave_recipes_in_whole_steps(seed):
         if varied(study):
             Region.of(study, Dataset.of(study).factors)
             assert all(it.step for it in study.factors if it.kind == "continuous" and not it.block)
+
+
+def test_the_limits_that_go_with_a_role_are_named():
+    doses = [("None", 0), ("PVP", 2), ("PVP", 5)]
+    table = pd.DataFrame([(*it, temp) for it in doses for temp in (20, 40, 60)], columns=["Additive", "Dose", "Temp"])
+    study = study_of(table.assign(Zet=noise(9)))
+    assert limits_lost(study, change_role(study, "Additive", "carried")) == ["Dose is 0 unless Additive is PVP"]
+    assert limits_lost(study, change_role(study, "Temp", "carried")) == []

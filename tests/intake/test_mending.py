@@ -5,14 +5,14 @@ import pytest
 
 from engine.errors import InputError
 from engine.intake.loading import study_from
-from engine.intake.mending import mended, other_doubts, study_repairs
+from engine.intake.mending import FAILED, mended, other_doubts, study_repairs
 from engine.intake.own_sheets import is_our_sheet
 from engine.intake.results import likeliest_owners, preview_results, sheet_repairs, with_first_round
 from engine.sheets import bench_sheet, to_csv, to_workbook
 from engine.study import Dataset, dump_study, parse_study
 from engine.study.rounds import open_round, preview_round
 from engine.tables import ReadOptions, read_table
-from tests.intake.simulated import column, study_of
+from tests.intake.simulated import around, column, study_of
 
 TABLE = """Run,Resin,Temp,Haze
 1,Acrylic,40,2.5
@@ -99,3 +99,19 @@ def test_a_sheet_finds_its_study():
     studies["accepted"] = open_round(study, RECIPES, "plan")
     studies["planned otherwise"] = open_round(study, RECIPES.assign(Temp=[58.0, 41.0], Resin="Epoxy"), "plan")
     assert list(likeliest_owners(studies, filled(study))) == ["accepted"]
+
+
+def test_a_word_for_a_result_can_mark_its_run_as_failed():
+    study = study_of(around().astype(object).assign(Zet=["gelled", *around().Zet[1:]]))
+    (bad,) = study_repairs(study).bad
+    after = mended(study, FAILED, [bad.place], bad.text)
+    assert (after.runs[0].status, after.runs[0].reason, len(study_repairs(after))) == ("failed", "gelled", 0)
+    assert not [it for it in mended(study, "Zet", [bad.place], 5.0).findings if "gelled" in it.message]
+
+    study = mended(study, "Zet", [bad.place], None)
+    sheet, mends = (
+        read_table(f"Run ID,Kap,Zet\n{bad.place},50,gelled\nR1-02,50,7\nR1-03,50,8\n", "sheet"),
+        {(2, FAILED): "gelled"},
+    )
+    assert sheet_repairs(study, sheet, {}) and not sheet_repairs(study, sheet, mends)
+    assert preview_results(study, sheet, mends).study.runs[0].status == "failed"
