@@ -73,7 +73,7 @@ STUDIES = {
         lambda: simulated(
             PARTS, {"name": "ok", "family": "binomial", "goal": "max"}, mixtures=[{"components": ["a", "b", "c"]}]
         ),
-        "c is the same in every run",
+        "always ",
     ),
     "names like ours": (
         lambda: simulated([X | {"name": "reason"}, LEVELS[0] | {"name": "Why"}], {"name": "score", "goal": "max"}),

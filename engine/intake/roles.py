@@ -187,10 +187,11 @@ def _sift_settings(guess: _Guess) -> None:
 
 
 def _does_nothing(column: Profile, guess: _Guess) -> bool:
-    """Whether no result follows it, beyond what the other settings explain."""
+    """Whether the results follow the other settings, and not it. Two levels are too often an idle factor."""
     others, results = [it for it in guess.settings if it is not column], [it for it in guess.results if it.numeric]
     shares = [[explained(it, by, curved=True) for by in (others, guess.settings)] for it in results]
-    return bool(shares) and all(1 - within > 0.85 * (1 - without) for without, within in shares)
+    idle = all(without > 0.3 and 1 - within > 0.85 * (1 - without) for without, within in shares)
+    return column.levels > 2 and bool(shares) and idle
 
 
 def _follows(sources: list[str]) -> str:

@@ -125,7 +125,7 @@ def test_the_round_block_spares_a_users_column(study):
 
 def test_forecasts_are_set_beside_their_results(study):
     checks = rounds.forecast_checks(edits.set_cells(study, {"R2-01": {"Stable": "pass"}}))
-    assert checks.iloc[0].tolist() == [2, "R2-01", "Viscosity", 21, 16, 27, 18.5, True]
+    assert checks.iloc[0].tolist() == [2, "R2-01", "Viscosity", 21, 16, 27, 18.5, True, 0, 0]
     assert checks.iloc[1][["predicted", "measured"]].tolist() == [0.8, 1]
     assert rounds.forecast_checks(BLANK).empty
 
