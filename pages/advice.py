@@ -20,7 +20,8 @@ def best_recipe(best: pd.DataFrame, remark: str = "") -> None:
     with st.container(border=True, gap=None):
         st.subheader("Today's best recipe, the one we recommend", anchor=False, help=glossary.BEST)
         st.text(f"{recipe_phrase(flow.study, best)}.\nIt should give {expected}")
-        if remarks := f"{flow.doubts.of_recipes(best)[0]} {remark}".strip():
+        alone = glossary.SVEM_ALONE * (flow.study.model.kind == "svem")
+        if remarks := " ".join(filter(None, [flow.doubts.of_recipes(best)[0], remark, alone])):
             note(remarks)
 
 

@@ -32,6 +32,8 @@ def compare_models() -> None:
         label = {"svem": "Use SVEM alone, as in the paper", "consensus": "Use the consensus"}[other]
         button(label, f"Changed the model to {other}", lambda it: it.changed(model=it.model.changed(kind=other)))
         wanted = view(st.toggle, "Compare all models on held-out runs", "compare", False, help=glossary.HELD_OUT)
+    if other == "consensus":
+        note(glossary.SVEM_ALONE)
     if not wanted or (found := computed("Comparing the models", _all_validations)) is None:
         return
     now = found[session().study.model.kind]
