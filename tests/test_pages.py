@@ -73,7 +73,7 @@ STUDIES = {
         lambda: simulated(
             PARTS, {"name": "ok", "family": "binomial", "goal": "max"}, mixtures=[{"components": ["a", "b", "c"]}]
         ),
-        "always ",
+        "Today's best recipe",
     ),
     "names like ours": (
         lambda: simulated([X | {"name": "reason"}, LEVELS[0] | {"name": "Why"}], {"name": "score", "goal": "max"}),

@@ -51,16 +51,17 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
 
     tab.go("Candidates")
     tab.press("Pick medoids yourself", "tab")
-    assert len(tab.rows()) == 12
-    sheet = pd.read_excel(tab.download("Excel sheet", tmp_path), engine="openpyxl")
-    assert list(sheet["Run ID"]) == [f"R2-{number:02}" for number in range(1, 13)]
+    shown = sorted(row[0] for row in tab.rows())
+    assert 10 <= len(shown) <= 12  # a recipe that both selections pick is made once
+    sheet = pd.read_excel(tab.download("Excel sheet", tmp_path), engine="openpyxl").dropna(subset="Run order")
+    assert list(sheet["Run ID"]) == shown == [f"R2-{number + 1:02}" for number in range(len(shown))]
     assert sheet[["Ionizable lipid", "Phospholipid", "Sterol", "PEG lipid"]].sum(axis=1).to_numpy() == pytest.approx(
         100
     )
     assert sheet.Diameter.isna().all()
 
     engine.run(engine.load_study(tab.download("Study file", tmp_path)), tmp_path / "out")
-    same = pd.read_csv(tmp_path / "out/candidates.csv")
+    same = pd.read_csv(tmp_path / "out/candidates.csv").drop_duplicates("Diameter_pred")
     assert np.sort(sheet["Predicted Diameter"]) == pytest.approx(np.sort(same.Diameter_pred), rel=1e-3)
 
 
@@ -86,7 +87,7 @@ def test_a_first_round_from_scratch(server, open_tab, tmp_path):
     tab.press("Accept as round 1")
     assert "11 runs are waiting" in tab.text
     sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig")
-    sheet.columns = sheet.columns.str.removesuffix(" (%)")
+    sheet.columns = sheet.columns.str.removesuffix(" (wt%)")
     assert (sheet.Oil + sheet.Water + sheet.Wax).to_numpy() == pytest.approx(100)
     assert (sheet.Oil >= 2 * sheet.Water).all()
 
