@@ -13,7 +13,7 @@ from ..search.scoring import Scored
 from ..space.limits import describe, describe_absence
 from ..stages.insight import NO_SPEC, Operating
 from ..study import Factor, Study, as_text, listed, runs_table
-from ..study.rounds import coming_ids, forecast_checks
+from ..study.rounds import forecast_checks
 from ..version import __version__
 from ..workflow import Workflow
 from . import findings, fit_figures, profiler, words
@@ -78,7 +78,8 @@ def _next_runs(flow: Workflow) -> tuple[str, Scored, pd.DataFrame]:
     if pending.empty:
         plan = flow.planning.round()
         rows = flow.planning.score(plan.recipes)
-        return plan.message, rows, picks_table(flow, rows, plan.reasons, coming_ids(flow.study, len(plan.recipes)))
+        names = [f"Pick {row + 1}" for row in range(len(plan.recipes))]  # a sheet of medoids may take the next IDs
+        return plan.message, rows, picks_table(flow, rows, plan.reasons, names)
     held = {factor.name: factor.reference for factor in flow.runs.dataset.factors if factor.block}
     reasons = [flow.study.runs[position].purpose for position in pending.index]
     rows = flow.planning.score(pending.fillna(held))
