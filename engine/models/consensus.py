@@ -11,7 +11,7 @@ from .forecast import Joint
 from .gp import Process, fit_gp, quantiles
 from .learner import Noise, Training
 from .linear import LinearEnsemble
-from .repeats import on_units
+from .repeats import as_units
 from .svem import fit_svem
 
 SUREST = 1e-6  # no chance is nearer to 0 or 1 when it becomes a logit
@@ -61,8 +61,8 @@ def fit_consensus(training: Training, settings: ModelSettings, seed: int) -> Con
     own = settings.changed(kind="svem")
     orders = {name: min(getattr(own, name), 2) for name in ("factorial_order", "polynomial_order")}
     simple = [own.changed(**orders, partial_cubic="none", coding=coding) for coding in ("raw", "centered")]
-    fit = on_units(fit_svem)
-    ensembles = tuple(fit(training, it, seed + number) for number, it in steps(list(enumerate([own, *simple]))))
+    units = training if settings.repeats == "apart" else as_units(training)
+    ensembles = tuple(fit_svem(units, it, seed + number) for number, it in steps(list(enumerate([own, *simple]))))
     return Consensus(fit_gp(training, settings, seed), ensembles)
 
 

@@ -91,28 +91,46 @@ class Covariance:
 
 
 class Pairs:
-    """Each factor's part in every pair of runs, kept so that the scales can be tried quickly."""
+    """Each factor's part in every pair of runs, kept so that the scales can be tried quickly. A pair is a column."""
 
     def __init__(self, layout: Layout, runs: Features) -> None:
-        self._blocked, blocks = layout.blocked, layout.blocked[layout.owners]
-        self._products = _by_factor(runs.varied, layout.owners[~blocks])
-        self._blocks = _by_factor(runs.blocks, layout.owners[blocks])
-        own = np.einsum("fii->fi", self._products)
-        self._squares = np.maximum(own[:, :, None] + own[:, None, :] - 2 * self._products, 0)
+        blocks, self.shape = layout.blocked[layout.owners], (len(runs.varied),) * 2
+        self.varied, self.blocked = np.flatnonzero(~layout.blocked), np.flatnonzero(layout.blocked)
+        products = _by_factor(runs.varied, layout.owners[~blocks])
+        own = np.einsum("fii->fi", products)
+        squares = np.maximum(own[:, :, None] + own[:, None, :] - 2 * products, 0)
+        self.products, self.squares, self.blocks = (
+            it.reshape(len(it), len(runs.varied) ** 2)
+            for it in (products, squares, _by_factor(runs.blocks, layout.owners[blocks]))
+        )
 
-    def covariance(self, scales: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The runs' covariance, and its derivative by the logarithm of each scale: (scales, runs, runs)."""
-        count = len(self._blocked)
-        weights, offsets = scales[:count][~self._blocked], scales[:count][self._blocked]
-        surface, plane, quadratic = scales[count:]
-        products, squares = (np.einsum("f,fij->ij", weights, it) for it in (self._products, self._squares))
-        smooth, falling = _matern(squares)
-        derivatives = np.empty((len(scales), *products.shape))
-        derivatives[count:] = surface * smooth, plane * products, quadratic * products**2
-        by_weight = surface * falling * self._squares + (plane + 2 * quadratic * products) * self._products
-        derivatives[:count][~self._blocked] = weights[:, None, None] * by_weight
-        derivatives[:count][self._blocked] = blocks = offsets[:, None, None] * self._blocks
-        return derivatives[count:].sum(axis=0) + blocks.sum(axis=0) + CONSTANT, derivatives
+
+class Trial:
+    """The runs' covariance under some scales, and its derivatives by their logarithms."""
+
+    def __init__(self, pairs: Pairs, scales: np.ndarray) -> None:
+        self._pairs, self._scales, weights = pairs, scales, scales[pairs.varied]
+        surface, plane, quadratic = amplitudes = scales[-len(AMPLITUDES) :]
+        products = weights @ pairs.products
+        smooth, falling = _matern(weights @ pairs.squares)
+        self._shapes = np.array([smooth, products, products * products])
+        self._by_square, self._by_product = surface * falling, plane + 2 * quadratic * products
+        blocks = scales[pairs.blocked] @ pairs.blocks
+        self.covariance = (amplitudes @ self._shapes + blocks + CONSTANT).reshape(pairs.shape)
+
+    def derivatives(self) -> np.ndarray:
+        """(scales, runs, runs)."""
+        pairs, slopes = self._pairs, np.empty((len(self._scales), self.covariance.size))
+        slopes[pairs.varied] = pairs.squares * self._by_square + pairs.products * self._by_product
+        slopes[pairs.blocked], slopes[-len(AMPLITUDES) :] = pairs.blocks, self._shapes
+        return (self._scales[:, None] * slopes).reshape(-1, *pairs.shape)
+
+    def gradient(self, pull: np.ndarray) -> np.ndarray:
+        """The sum of each derivative times `pull`, without forming them."""
+        pairs, pull, slopes = self._pairs, pull.ravel(), np.empty(len(self._scales))
+        slopes[pairs.varied] = pairs.squares @ (self._by_square * pull) + pairs.products @ (self._by_product * pull)
+        slopes[pairs.blocked], slopes[-len(AMPLITUDES) :] = pairs.blocks @ pull, self._shapes @ pull
+        return self._scales * slopes
 
 
 def _by_factor(columns: np.ndarray, owners: np.ndarray) -> np.ndarray:

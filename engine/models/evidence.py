@@ -6,12 +6,12 @@ The formulas are those of Rasmussen and Williams: exact for measurements, Laplac
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg import cho_solve
+from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from .covariance import AMPLITUDES, Layout, Pairs
+from .covariance import AMPLITUDES, Layout, Pairs, Trial
 
 NOISE = (0.1, 1.3)  # median and log SD of its variance, for a response of variance 1
 WITHIN = (1.0, 2.0)  # the share of that variance which rows of one recipe do not have in common; at most 1
@@ -30,8 +30,7 @@ class Solution:
 
 
 def solve_gaussian(covariance: np.ndarray, y: np.ndarray, noise: float) -> Solution:
-    scatter = (noise + JITTER * covariance.max()) * np.eye(len(y))
-    factor = cholesky(covariance + scatter, lower=True, check_finite=False)
+    factor = _cholesky(covariance, noise + JITTER * covariance.max())
     whitener = dtrtri(factor, lower=True)[0]
     white = whitener @ y
     return Solution(whitener.T @ white, whitener, float(-white @ white / 2 - np.log(factor.diagonal()).sum()))
@@ -49,7 +48,7 @@ def solve_binomial(covariance: np.ndarray, y: np.ndarray) -> Solution:
         logits = covariance @ weights
         chances = expit(logits)
         root = np.sqrt(chances * (1 - chances))
-        factor = cholesky(np.eye(len(y)) + root[:, None] * covariance * root, lower=True, check_finite=False)
+        factor = _cholesky(root[:, None] * covariance * root, 1.0)
         pull = root**2 * logits + y - chances
         step = pull - root * cho_solve((factor, True), root * (covariance @ pull), check_finite=False) - weights
         if np.abs(covariance @ step).max() < 1e-7:
@@ -59,6 +58,16 @@ def solve_binomial(covariance: np.ndarray, y: np.ndarray) -> Solution:
             step /= 2
         weights = weights + step
     return Solution(weights, dtrtri(factor, lower=True)[0] * root, height(weights) - np.log(factor.diagonal()).sum())
+
+
+def _cholesky(matrix: np.ndarray, ridge: float) -> np.ndarray:
+    """The lower factor, after `ridge` is added to the diagonal. SciPy's checks would take longer than the work."""
+    matrix = matrix.copy()
+    matrix.ravel()[:: len(matrix) + 1] += ridge
+    factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("The covariance is not positive definite.")
+    return factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +85,9 @@ class Evidence:
     def __init__(
         self, layout: Layout, points: np.ndarray, y: np.ndarray, binomial: bool, twins: np.ndarray | None = None
     ) -> None:
-        """`twins` marks the pairs of different rows that have one recipe, if there are any."""
+        """`twins` marks the pairs of different rows that have one recipe, if any do; never for pass/fail."""
         self._pairs, self._y, self._binomial = Pairs(layout, layout.features(points)), y, binomial
-        self._twins, self._count = twins, len(layout.prior())
+        self._twins, self._alone, self._count = twins, np.eye(len(y)), len(layout.prior())
         priors = np.vstack([layout.prior(), NOISE])
         if binomial:
             priors[np.append(layout.blocked, [True] * (len(AMPLITUDES) + 1)), 0] *= LOGIT_VARIANCE
@@ -90,15 +99,15 @@ class Evidence:
 
     def loss(self, position: np.ndarray) -> tuple[float, np.ndarray]:
         """The negative log posterior, and its gradient."""
-        covariance, derivatives, solution = self._at(position)
-        weights, inverse = solution.weights, solution.whitener.T @ solution.whitener
-        pull = np.outer(weights, weights) - inverse
+        trial, scatter, solution = self._at(position)
+        covariance, weights, inverse = trial.covariance, solution.weights, solution.whitener.T @ solution.whitener
+        pull = weights[:, None] * weights - inverse
         if self._binomial:  # the most likely logits move with the scales, and the curvature with them
             chances = expit(covariance @ weights)
             variances = covariance.diagonal() - ((solution.whitener @ covariance) ** 2).sum(axis=0)
             skew = variances * chances * (1 - chances) * (2 * chances - 1)
             pull += np.outer(skew - inverse @ (covariance @ skew), weights)
-        gradient = derivatives.reshape(self.size, -1) @ pull.ravel() / 2
+        gradient = np.concatenate([trial.gradient(pull), [np.vdot(it, pull) for it in scatter]]) / 2
         return float(position @ position / 2 - solution.log_likelihood), position - self._widths * gradient
 
     def tuned(self) -> Tuned:
@@ -119,21 +128,21 @@ class Evidence:
     def _scales(self, position: np.ndarray) -> np.ndarray:
         return self._medians * np.exp(self._widths * position)
 
-    def _at(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray, Solution]:
+    def _at(self, position: np.ndarray) -> tuple[Trial, list[np.ndarray], Solution]:
+        """The list holds the noise's derivatives."""
         scales = self._scales(position)
-        covariance, derivatives = self._pairs.covariance(scales[: self._count])
-        noise = 0.0 if self._binomial else scales[self._count]
-        scatter = [noise * np.eye(len(self._y))]
+        trial, noise = Trial(self._pairs, scales[: self._count]), 0.0 if self._binomial else scales[self._count]
+        covariance, scatter = trial.covariance, [noise * self._alone]
+        if self._binomial:
+            return trial, scatter, solve_binomial(covariance, self._y)
         if self._twins is not None:
             common = noise * (1 - scales[-1]) * self._twins
             covariance, scatter = covariance + common, [scatter[0] + common, -noise * scales[-1] * self._twins]
-        derivatives = np.concatenate([derivatives, scatter])
-        if self._binomial:
-            return covariance, derivatives, solve_binomial(covariance, self._y)
-        return covariance, derivatives, solve_gaussian(covariance, self._y, noise)
+        return trial, scatter, solve_gaussian(covariance, self._y, noise)
 
     def _information(self, position: np.ndarray) -> np.ndarray:
         """The eigenvalues of Fisher's information about the position; the prior's are all 1."""
-        _, derivatives, solution = self._at(position)
+        trial, scatter, solution = self._at(position)
+        derivatives = np.concatenate([trial.derivatives(), scatter])
         white = (solution.whitener @ derivatives @ solution.whitener.T).reshape(self.size, -1) * self._widths[:, None]
         return np.maximum(np.linalg.eigvalsh(white @ white.T / 2), 0)

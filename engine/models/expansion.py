@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache
 from itertools import combinations, product
-from operator import mul
 
 import numpy as np
 
@@ -34,19 +33,55 @@ class Expansion:
 
     def columns(self, points: np.ndarray, wanted: np.ndarray | slice = slice(None)) -> np.ndarray:
         """(columns, rows), without the intercept."""
-        rows = np.vstack([np.ones(len(points)), *(self._part(i, power, points[:, i]) for i, power in self.parts)])
-        recipe = self.recipe[wanted]
-        columns = rows[recipe[:, 0]]
-        for others in recipe.T[1:]:
-            columns *= rows[others]
-        return columns
+        return _multiplied(self.rows(points), self.recipe[wanted])
 
-    def _part(self, i: int, power: int, coded: np.ndarray) -> np.ndarray:
-        axis = self.axes[i]
-        if not axis.levels:
-            return reduce(mul, [axis.centred(coded) if self.centred else coded] * power)
-        indicators = axis.indicators(coded)[len(axis.levels) - _width(axis, self.centred) :]
-        return indicators - 1 / len(axis.levels) if self.centred else indicators
+    def rows(self, points: np.ndarray) -> np.ndarray:
+        """What `recipe` refers to: a row of ones, then those of the parts."""
+        rows, start = np.ones((self._height, len(points))), 1
+        for i, power in self.parts:
+            axis, coded = self.axes[i], points[:, i]
+            if axis.levels:
+                indicators = axis.indicators(coded)[len(axis.levels) - _width(axis, self.centred) :]
+                rows[start : start + len(indicators)] = indicators - self.centred / len(axis.levels)
+                start += len(indicators)
+            elif power == 1:
+                rows[start], start = axis.centred(coded) if self.centred else coded, start + 1
+            else:  # the lower powers come just before
+                rows[start], start = rows[start - 1] * rows[start - power + 1], start + 1
+        return rows
+
+    @cached_property
+    def _height(self) -> int:
+        return 1 + sum(_width(self.axes[i], self.centred) for i, _ in self.parts)
+
+
+@dataclass(frozen=True, eq=False)
+class Polynomial:
+    """A weighted sum of columns, factored: those that differ only in their first part are summed by one product."""
+
+    expansion: Expansion
+    others: np.ndarray  # the different recipes that are left without the first part
+    slopes: np.ndarray  # (others, rows of the parts)
+
+    @classmethod
+    def of(cls, expansion: Expansion, columns: np.ndarray, slopes: np.ndarray) -> "Polynomial":
+        recipe, places = expansion.recipe[columns], dict[tuple[int, ...], int]()
+        groups = [places.setdefault(tuple(others), len(places)) for others in recipe[:, 1:].tolist()]
+        table = np.zeros((len(places), recipe[:, 0].max(initial=0) + 1))
+        table[groups, recipe[:, 0]] = slopes
+        others = np.array([its or (0,) for its in places], dtype=int)
+        return cls(expansion, others.reshape(len(places), max(recipe.shape[1] - 1, 1)), table)
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        rows = self.expansion.rows(points)
+        return np.einsum("ij,ij->j", self.slopes @ rows[: self.slopes.shape[1]], _multiplied(rows, self.others))
+
+
+def _multiplied(rows: np.ndarray, recipe: np.ndarray) -> np.ndarray:
+    columns = rows[recipe[:, 0]]
+    for others in recipe.T[1:]:
+        columns *= rows[others]
+    return columns
 
 
 def count_columns(axes: Sequence[Axis], settings: ModelSettings) -> int:

@@ -1,13 +1,13 @@
 """What the learners on the expansion share: the prepared columns, and an ensemble of linear members."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import expit
 
 from ..study import ModelSettings
-from .expansion import Expansion, check_size, expand
+from .expansion import Expansion, Polynomial, check_size, expand
 from .kernels.state import GRID_POINTS, WAIC, WBIC, WSSE, Problem, lined_up
 from .learner import Noise, Training
 
@@ -33,13 +33,9 @@ class Columns:
 
     def at(self, points: np.ndarray) -> np.ndarray:
         """(kept columns, rows)."""
-        columns = self.centred(points)
-        columns /= self.spread[:, None]
-        return columns
-
-    def centred(self, points: np.ndarray) -> np.ndarray:
         columns = self.expansion.columns(points, self.kept)
         columns -= self.centre[:, None]
+        columns /= self.spread[:, None]
         return columns
 
     def only(self, positions: np.ndarray) -> "Columns":
@@ -121,10 +117,15 @@ class LinearEnsemble:
     def mean(self, points: np.ndarray) -> np.ndarray:
         if self.point is None and self.binomial:
             return self.members(points).mean(axis=1)
-        point = self.coefficients.mean(axis=0) if self.point is None else self.point
-        slopes = point[:-1] / self.columns.spread  # cheaper than scaling every column
-        values = slopes @ self.columns.centred(points) + point[-1]
+        polynomial, intercept = self._equation
+        values = polynomial.at(points) + intercept
         return expit(values) if self.binomial else values
+
+    @cached_property
+    def _equation(self) -> tuple[Polynomial, float]:
+        point, columns = self.coefficients.mean(axis=0) if self.point is None else self.point, self.columns
+        slopes = point[:-1] / columns.spread
+        return Polynomial.of(columns.expansion, columns.kept, slopes), point[-1] - slopes @ columns.centre
 
     def term_use(self) -> dict[str, float]:
         expansion = self.columns.expansion

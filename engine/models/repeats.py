@@ -55,6 +55,8 @@ def on_units(learner: LinearLearner) -> LinearLearner:
 def _with_repeats(noise: Noise, training: Training) -> Noise:
     """From the noise of `as_units` to that of a single row, which is never below the scatter of repeats."""
     recipe = recipe_of(training)
+    if recipe.max() + 1 == len(recipe):
+        return noise
     _, misses, df = _within(training, recipe)
     if df < 1:
         return noise

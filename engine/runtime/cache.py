@@ -73,6 +73,8 @@ def _size(value: Any) -> int:
         return value.nbytes
     if isinstance(value, pd.DataFrame):
         return 8 * value.size
+    if isinstance(value, str | float | int):
+        return 0
     if is_dataclass(value):
         return _size(vars(value))
     if isinstance(value, Mapping):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ DRAWS = 192
 
 @dataclass(frozen=True, eq=False)
 class Belief:
-    models: tuple[Model, ...]
+    models: tuple[Model, ...]  # all on the same axes
     aims: tuple[Aim, ...]
     seed: int
 
@@ -39,11 +40,12 @@ class Belief:
         return cls(tuple(models[it.name] for it in responses), aims_of(responses, usual, scatter), seed)
 
     def posteriors(self, recipes: pd.DataFrame) -> list[Joint]:
-        return [model.joint(model.encode(recipes)) for model in self.models]
+        points = self.models[0].encode(recipes)
+        return [model.joint(points) for model in self.models]
 
     def scores(self, number: int, count: int = DRAWS) -> np.ndarray:
         """(responses, draws): the `number`th set of normal draws. All recipes share them, so they compare fairly."""
-        return stream(self.seed, "draws", number).permuted(np.tile(normal_scores(count), (len(self.aims), 1)), axis=1)
+        return _scores(self.seed, number, len(self.aims), count)
 
     def in_units(self, values: Sequence[np.ndarray]) -> list[np.ndarray]:
         return [_in_units(model, it) for model, it in zip(self.models, values, strict=True)]
@@ -61,12 +63,18 @@ class Belief:
         return self.worth(self.draws(recipes, count)).mean(axis=1)
 
     def predictions(self, recipes: pd.DataFrame) -> list[np.ndarray]:
-        return [model.mean(model.encode(recipes)) for model in self.models]
+        points = self.models[0].encode(recipes)
+        return [model.mean(points) for model in self.models]
 
     def unmet(self, recipe: pd.DataFrame) -> list[str]:
         """The responses on which one recipe is predicted to miss a spec, or to be unacceptable."""
         pairs = zip(self.aims, self.predictions(recipe), strict=True)
         return [aim.response.name for aim, predicted in pairs if not aim.met(predicted)[0]]
+
+
+@lru_cache(maxsize=256)
+def _scores(seed: int, number: int, responses: int, count: int) -> np.ndarray:
+    return stream(seed, "draws", number).permuted(np.tile(normal_scores(count), (responses, 1)), axis=1)
 
 
 def _in_units(model: Model, values: np.ndarray) -> np.ndarray:

@@ -63,7 +63,7 @@ class Planner:
     def __init__(self, study: Study, dataset: Dataset, region: Region, failures: Failures, shared: Recipe) -> None:
         """`shared` holds the values chosen for `plan.shared`."""
         self._study, self._whole, self._failures, self._held = study, region, failures, shared | study.plan.hold
-        self._none = region.sample(1, 0)[:0]
+        self._none = region.no_recipes()
         self._measured, self._pending, self._failed = (
             self._as_proposed(it) for it in (dataset.measured, dataset.pending, dataset.failed)
         )
@@ -99,8 +99,7 @@ class Planner:
         def supply(spacing: Spacing, kept: pd.DataFrame, count: int) -> _Rows:
             crowded = (spacing.avoiding(kept, NEAR_COPY).room(options) == 1).sum() < 4 * count
             recipes = picker.pick(spacing, stacked(options, pool) if crowded else options, kept, count)
-            words = [reasons.gain_reason(belief, spacing, row, lead, self._untried(row)) for row in _each(recipes)]
-            return _Rows(recipes, tuple(words))
+            return _Rows(recipes, reasons.gain_reasons(belief, spacing, recipes, lead, self._measured))
 
         first = self._confirming(belief, reachable, checks) if settled else _Rows(self._none)
         rows = self._completed(first, checks, supply)
@@ -163,10 +162,6 @@ class Planner:
         expected = belief.expected(runs)
         order = np.argsort(-expected, kind="stable")
         return runs.iloc[order[expected[order] <= 1.001 * belief.expected(reachable)[0]][:RIVALS]]
-
-    def _untried(self, recipe: pd.DataFrame) -> list[str]:
-        levels = {it.name: recipe[it.name].iloc[0] for it in self._whole.searched if not it.numeric}
-        return [f"{name} {level}" for name, level in levels.items() if not (self._measured[name] == level).any()]
 
     # Rows that are not chosen for their gain
 

@@ -1,5 +1,6 @@
 """Why a recipe is in the round, in a bench scientist's words. No prediction is quoted: the table shows those."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..space import Region
 from ..study import Factor, Recipe, as_text, listed, with_unit
 from .belief import Belief
 from .spacing import SAME, Spacing
-from .worth import Aim
+from .worth import Aim, worth
 
 VARIATION = 0.5  # of the usual distance between two recipes
 MOST_NAMED = 3
@@ -37,15 +38,22 @@ def repeat_reason(run: str, *, foremost: bool, exact: bool) -> str:
     return f"Repeats run {run}, the most promising {which}{how}. It checks that the result holds."
 
 
-def gain_reason(belief: Belief, spacing: Spacing, recipe: pd.DataFrame, best: Best, untried: list[str]) -> str:
-    """`recipe` has one row. `untried` names the levels in it that no run has had."""
-    distance = spacing.distance(recipe, best.recipe)[0]
-    if distance <= SAME:
-        return f"{best.name[0].upper()}{best.name[1:]}, which has not been made yet."
-    changes, outlook = _changes(spacing.region, recipe, best.recipe), _outlook(belief, recipe, best.recipe)
-    if untried:
-        return f"A first try of {listed(untried)}. Against {best.name} it has {changes}. {outlook}"
-    return f"{'A variation on' if distance < VARIATION else 'Further from'} {best.name}, with {changes}. {outlook}"
+def gain_reasons(
+    belief: Belief, spacing: Spacing, recipes: pd.DataFrame, best: Best, measured: pd.DataFrame
+) -> tuple[str, ...]:
+    region, old, found = spacing.region, best.recipe.to_dict("records")[0], []
+    tried = {it.name: set(measured[it.name]) for it in region.searched if not it.numeric}
+    distances, outlooks = spacing.distance(recipes, best.recipe), _outlooks(belief, recipes, best.recipe)
+    for new, distance, outlook in zip(recipes.to_dict("records"), distances, outlooks, strict=True):
+        changes = _changes(region, new, old)
+        if distance <= SAME:
+            found.append(f"{best.name[0].upper()}{best.name[1:]}, which has not been made yet.")
+        elif untried := [f"{name} {new[name]}" for name, levels in tried.items() if new[name] not in levels]:
+            found.append(f"A first try of {listed(untried)}. Against {best.name} it has {changes}. {outlook}")
+        else:
+            relation = "A variation on" if distance < VARIATION else "Further from"
+            found.append(f"{relation} {best.name}, with {changes}. {outlook}")
+    return tuple(found)
 
 
 def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
@@ -63,8 +71,7 @@ def gap_reason(region: Region, recipe: pd.DataFrame, pool: pd.DataFrame) -> str:
     return f"Fills a gap in what has been tried, with {named}." if named else "The only recipe that the limits allow."
 
 
-def _changes(region: Region, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
-    new, old = (it.to_dict("records")[0] for it in (recipe, best))
+def _changes(region: Region, new: Recipe, old: Recipe) -> str:
     places = region.coordinates(pd.DataFrame([old, *(old | {it.name: new[it.name]} for it in region.searched)]))
     sizes = np.linalg.norm(places[1:] - places[0], axis=1).tolist()
     return _foremost(list(zip(sizes, (_change(it, new[it.name], old[it.name]) for it in region.searched), strict=True)))
@@ -86,17 +93,22 @@ def _setting(factor: Factor, value: float) -> str:
     return f"{factor.name} ({with_unit(number, factor.unit)})"
 
 
-def _outlook(belief: Belief, recipe: pd.DataFrame, best: pd.DataFrame) -> str:
-    """Where the recipe has most chance of doing better than the best, and whether its prediction says so too."""
-    new, old = (belief.in_units(belief.draws(it)) for it in (recipe, best))
-    rises = [aim.log_worth(a) - aim.log_worth(b[:, ::-1]) for aim, a, b in zip(belief.aims, new, old, strict=True)]
-    most = int(np.argmax([np.maximum(rise, 0).mean() for rise in rises]))
-    aim, (predicted, rival) = belief.aims[most], (belief.predictions(it)[most] for it in (recipe, best))
-    if aim.log_worth(predicted) > aim.log_worth(rival) and abs(predicted - rival) > VISIBLE * aim.span:
-        return f"It is predicted to {_better(aim)}."
-    if (rises[most] > 0).mean() < 0.05:
-        return "It is unlikely to do better, but shows what these changes do."
-    return f"It is not predicted to {_better(aim)}, but could."
+def _outlooks(belief: Belief, recipes: pd.DataFrame, best: pd.DataFrame) -> Iterator[str]:
+    """Where each recipe has most chance of doing better than the best, and whether its prediction says so too."""
+    table = pd.concat([recipes, best])
+    drawn, predictions = belief.in_units(belief.draws(table)), belief.predictions(table)
+    logs = np.log([worth([aim], [values]) for aim, values in zip(belief.aims, drawn, strict=True)])
+    for row in range(len(recipes)):
+        rises = logs[:, row] - logs[:, -1, ::-1]
+        most = int(np.maximum(rises, 0).mean(axis=1).argmax())
+        aim, predicted = belief.aims[most], predictions[most][[row, -1]]
+        own, rival = worth([aim], [predicted])
+        if own > rival and np.ptp(predicted) > VISIBLE * aim.span:
+            yield f"It is predicted to {_better(aim)}."
+        elif (rises[most] > 0).mean() < 0.05:
+            yield "It is unlikely to do better, but shows what these changes do."
+        else:
+            yield f"It is not predicted to {_better(aim)}, but could."
 
 
 def _better(aim: Aim) -> str:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..models.kernels.jit import kernel
 from ..study import Response
 from .desirability import Goal, goal_weights
 
 TOE = 0.01  # below this desirability the ramp bends, and nears 0 without reaching it
+LEAST_WORTH = 1e-260
 LEAST_SCATTER = 0.002  # of a response's usual range; a spec's edge is never sharper
 
 
@@ -22,13 +24,20 @@ class Aim:
     span: float  # of its usual values
     scatter: float  # the SD of batches; on a log scale, as a share of the value
 
-    def log_worth(self, values: np.ndarray) -> np.ndarray:
-        """Of true means: their desirability, times about the chance that a batch is in spec."""
-        total = self.weight * self._log_desirability(self.goal, values) if self.goal else np.zeros(values.shape)
+    def weigh(self, values: np.ndarray, logs: np.ndarray, chances: np.ndarray) -> None:
+        """Of true means: add the log desirability to `logs`, and multiply `chances` by about that of a batch in spec.
+
+        An anchor that the user set caps the desirability at 1. Past a default one it goes on rising, slowly.
+        """
+        response = self.response
+        if self.goal:
+            rising = response.goal != "target" and (response.high if response.goal == "max" else response.low) is None
+            below, above = map(float, response.shapes)
+            ramp, target = self.goal.ramp(values), float(response.target or 0)
+            _add_log_desirability(logs, float(self.weight), ramp, rising, values, target, below, above)
         for side, limit in self._limits():
-            sd = self.scatter * (abs(limit) if self.response.transform == "log" else 1)
-            total += np.log(_soft_step(side * (values - limit) / max(sd, LEAST_SCATTER * self.span)))
-        return total
+            sd = self.scatter * (abs(limit) if response.transform == "log" else 1)
+            _scale_by_step(chances, values, float(limit), side / max(sd, LEAST_SCATTER * self.span))
 
     def met(self, values: np.ndarray) -> np.ndarray:
         """In spec, and with a desirability above 0."""
@@ -40,23 +49,34 @@ class Aim:
         spec, bounds = (it.ends if it else (-np.inf, np.inf) for it in (self.response.spec, self.response.bounds))
         return [(side, it) for side, it, bound in zip((1, -1), spec, bounds, strict=True) if side * it > side * bound]
 
-    def _log_desirability(self, goal: Goal, values: np.ndarray) -> np.ndarray:
-        """An anchor that the user set caps the desirability at 1. Past a default one it goes on rising, slowly."""
-        response, ramp = self.response, goal.ramp(values)
-        logs = np.log(np.where(ramp < TOE, TOE**2 / (2 * TOE - np.minimum(ramp, TOE)), np.minimum(ramp, 1)))
-        below, above = response.shapes
-        logs *= below if below == above else np.where(values < response.target, below, above)
-        if response.goal != "target" and (response.high if response.goal == "max" else response.low) is None:
-            beyond = ramp > 1
-            logs[beyond] = np.log1p(below * np.log(ramp[beyond]))
-        return logs
+
+@kernel
+def _add_log_desirability(
+    logs: np.ndarray,
+    weight: float,
+    ramp: np.ndarray,
+    rising: bool,
+    values: np.ndarray,
+    target: float,
+    below: float,
+    above: float,
+) -> None:
+    for i in range(len(logs)):
+        if ramp[i] < 1:
+            bent = TOE * TOE / (2 * TOE - ramp[i]) if ramp[i] < TOE else ramp[i]
+            logs[i] += weight * (below if values[i] < target else above) * np.log(bent)
+        elif rising:
+            logs[i] += weight * np.log(1 + below * np.log(ramp[i]))
 
 
-def _soft_step(z: np.ndarray) -> np.ndarray:
+@kernel
+def _scale_by_step(chances: np.ndarray, values: np.ndarray, limit: float, slope: float) -> None:
     """Student's law on two degrees of freedom, as steep at 0 as the normal. Its tail leads back into spec from afar."""
-    root = np.sqrt(z * z + np.pi / 2)
-    tail = np.pi / 4 / (root * (root + np.abs(z)))
-    return np.where(z < 0, tail, 1 - tail)
+    for i in range(len(chances)):
+        z = (values[i] - limit) * slope
+        root = np.sqrt(z * z + np.pi / 2)
+        tail = np.pi / 4 / (root * (root + abs(z)))
+        chances[i] *= tail if z < 0 else 1 - tail
 
 
 def aims_of(
@@ -73,5 +93,8 @@ def aims_of(
 
 def worth(aims: Sequence[Aim], values: Sequence[np.ndarray]) -> np.ndarray:
     """Always above 0. `values` holds, for each aim, results in the user's units."""
-    logs = sum(aim.log_worth(it) for aim, it in zip(aims, values, strict=True))
-    return np.exp(np.maximum(logs, -600))
+    logs, chances = np.zeros(values[0].size), np.ones(values[0].size)
+    for aim, results in zip(aims, values, strict=True):
+        aim.weigh(results.ravel(), logs, chances)
+    chances *= np.exp(logs, out=logs)
+    return np.maximum(chances, LEAST_WORTH, out=chances).reshape(values[0].shape)

@@ -14,23 +14,28 @@ _BLUR = 0.1**2  # added to the runs' variance in each coordinate
 _REACH = 1.35  # times the radius of the ellipsoid that holds the runs
 
 
-def far_from_runs(region: Region, recipes: pd.DataFrame, runs: pd.DataFrame) -> np.ndarray:
-    """Marks recipes with an untried level, well outside the runs in one factor or in all together, or in a wide gap."""
-    runs = runs[[factor.name for factor in region.searched]].dropna().drop_duplicates()
-    if runs.empty:
-        return np.ones(len(recipes), dtype=bool)
-    known = region.coordinates(runs)
-    gap = _widest_usual_gap(region, known)
-    low, high = known.min(axis=0), known.max(axis=0)
-    margin = np.clip((high - low) / 2, 0.05, 0.2)
-    radius = _radius(known)
-    far = _untried(region, recipes, runs)
-    size = max(_CELLS // max(known.shape), 1)
-    for start in range(0, len(recipes), size):
-        points = region.coordinates(recipes.iloc[start : start + size])
-        outside = ((points < low - margin) | (points > high + margin)).any(axis=1) | (radius(points) > _REACH)
-        far[start : start + size] |= outside | (squared_distances(points, known).min(axis=1) > gap)
-    return far
+class Explored:
+    """The part of a region that some runs speak for."""
+
+    def __init__(self, region: Region, runs: pd.DataFrame) -> None:
+        self._region, self._runs = region, runs[[it.name for it in region.searched]].dropna().drop_duplicates()
+        self._known = region.coordinates(self._runs)
+        self._gap = _widest_usual_gap(region, self._known) if len(self._runs) else 0.0
+
+    def misses(self, recipes: pd.DataFrame) -> np.ndarray:
+        """Marks recipes with an untried level, well outside the runs in one factor or in all, or in a wide gap."""
+        if not len(known := self._known):
+            return np.ones(len(recipes), dtype=bool)
+        low, high = known.min(axis=0), known.max(axis=0)
+        margin = np.clip((high - low) / 2, 0.05, 0.2)
+        radius = _radius(known)
+        far = _untried(self._region, recipes, self._runs)
+        size = max(_CELLS // max(known.shape), 1)
+        for start in range(0, len(recipes), size):
+            points = self._region.coordinates(recipes.iloc[start : start + size])
+            outside = ((points < low - margin) | (points > high + margin)).any(axis=1) | (radius(points) > _REACH)
+            far[start : start + size] |= outside | (squared_distances(points, known).min(axis=1) > self._gap)
+        return far
 
 
 def squared_distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -40,6 +40,7 @@ class Region:
         self._limits = self._unheld_limits + holds_of(self.searched, self._held)
         self._groups = groups_of(self.searched, self._limits)
         self._space = Polytope.of(self.searched, self._limits)
+        self._unlisted = 0  # it has been found to have more points than this
 
     @classmethod
     def of(cls, study: Study, factors: Iterable[Factor] | None = None) -> "Region":
@@ -52,12 +53,16 @@ class Region:
         Where ingredients may be absent, each choice of them is as likely as any other.
         """
         rng = np.random.default_rng(seed)
-        points = self._listing(4 * count)
+        points = self._listing(4 * count) if 4 * count > self._unlisted else None
         if points is None:
+            self._unlisted = max(self._unlisted, 4 * count)
             points = self._draw(count, rng)
         elif len(points) > count:
             points = points[rng.choice(len(points), count, replace=False, p=chances(self._space, points))]
         return frame_of(self.factors, points[self._space.contains(points)])
+
+    def no_recipes(self) -> pd.DataFrame:
+        return frame_of(self.factors, np.empty((0, len(self.searched))))
 
     def contains(self, recipes: pd.DataFrame, *, steps: bool = True) -> np.ndarray:
         """Without `steps`, values between steps and between a discrete factor's levels count as inside."""

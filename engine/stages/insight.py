@@ -96,7 +96,9 @@ class Insight(LaterStage):
         if response.computed:
             return Ranking(response, effects, True, ())
         matter = {it.factor.name for it in effects if it.share >= 2 * SLIGHT}
-        pairs = tangled(runs.dataset.factors, runs.dataset.measured.dropna(subset=name))
+        factors, measured = runs.dataset.factors, runs.dataset.measured
+        used = measured[name].notna().to_numpy()
+        pairs = self.cached(("tangled", runs.key, used), lambda: tangled(factors, measured[used]))
         clear = self._held_out.has_signal(name) and self._fits.validation(name).useful
         return Ranking(response, effects, bool(clear), tuple(pair for pair in pairs if clear and matter & set(pair)))
 

@@ -38,7 +38,7 @@ class Planning(LaterStage):
 
         def compute() -> pd.DataFrame:
             if not self._can_advise():
-                return self._runs.region.sample(1, 0)[:0]
+                return self._runs.region.no_recipes()
             pool, failures = self._scores.pool(with_test=False), self._fits.failures()
             front = Front.of(pool, ~failures.risky(pool.recipes), self._scores.score)
             return self._planner({}).best(self._belief(), front)

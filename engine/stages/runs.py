@@ -9,7 +9,7 @@ import pandas as pd
 from ..models.coding import Axis, axes_of
 from ..models.expansion import count_columns
 from ..runtime.cache import fingerprint
-from ..space import Region, far_from_runs
+from ..space import Explored, Region
 from ..study import Dataset, Factor
 from .stage import Stage
 
@@ -47,7 +47,8 @@ class Runs(Stage):
         return [self.study.runs[position].id for position in runs.index]
 
     def extrapolates(self, recipes: pd.DataFrame) -> np.ndarray:
-        return far_from_runs(self.region, recipes, self.dataset.measured)
+        inputs = ("explored", self.key, self.region_key)
+        return self.cached(inputs, lambda: Explored(self.region, self.dataset.measured)).misses(recipes)
 
 
 def _unweighed(factors: Iterable[Factor]) -> list[Factor]:

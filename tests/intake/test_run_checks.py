@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.intake.derived_columns import tied_columns
 from engine.intake.run_checks import run_warnings
 from engine.intake.steps import suggest_step, suggest_steps
-from engine.space import design, far_from_runs
+from engine.space import Explored, design
 from engine.study import Dataset, DesignSettings
 from tests.space.regions import blend, choice, cream, number, region_of, study_of
 
@@ -23,6 +23,10 @@ def test_evenly_spread_runs_leave_few_extrapolations(region, count):
     runs = design(region, DesignSettings(runs=count), 1)
     assert far_from_runs(region, region.sample(2000, 2), runs).mean() < 0.2
     assert not far_from_runs(region, runs, runs).any()
+
+
+def far_from_runs(region, recipes, runs):
+    return Explored(region, runs).misses(recipes)
 
 
 def test_the_inside_of_a_factorial_is_no_extrapolation():

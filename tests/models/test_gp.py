@@ -11,7 +11,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from engine.models import gp
 from engine.models.coding import UNSEEN, Axis
-from engine.models.covariance import CONSTANT, Covariance, Layout, Pairs
+from engine.models.covariance import CONSTANT, Covariance, Layout, Pairs, Trial
 from engine.models.evidence import Evidence, solve_binomial, solve_gaussian
 from engine.models.gp import fit_gp, signal_odds
 from engine.models.learner import Training
@@ -78,9 +78,19 @@ def test_tuning_and_prediction_use_one_covariance():
     points = mixed(20).points
     layout = Layout.of(MIXED, points)
     runs, scales = layout.features(points), np.random.default_rng(0).lognormal(size=len(layout.prior()))
-    tuning, covariance = Pairs(layout, runs).covariance(scales)[0], Covariance(layout, scales)
+    tuning, covariance = Trial(Pairs(layout, runs), scales).covariance, Covariance(layout, scales)
     assert covariance.between(runs, runs) == pytest.approx(tuning)
     assert covariance.variance(runs) == pytest.approx(tuning.diagonal())
+
+
+def test_the_covariances_derivatives_are_its_slopes():
+    points, rng = mixed(9).points, np.random.default_rng(0)
+    layout = Layout.of(MIXED, points)
+    pairs, logs, pull = Pairs(layout, layout.features(points)), rng.normal(size=len(layout.prior())), rng.random((9, 9))
+    slopes = approx_fprime(logs, lambda it: Trial(pairs, np.exp(it)).covariance.ravel(), 1e-7).T
+    trial = Trial(pairs, np.exp(logs))
+    assert trial.derivatives().reshape(slopes.shape) == pytest.approx(slopes, rel=1e-4, abs=1e-5)
+    assert trial.gradient(pull) == pytest.approx(slopes @ pull.ravel(), rel=1e-4)
 
 
 @pytest.mark.parametrize("binomial", [False, True])

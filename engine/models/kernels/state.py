@@ -1,5 +1,7 @@
 """The arrays that kernels work on. n runs, p columns, and room for a support of m columns."""
 
+from itertools import accumulate
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +33,20 @@ class Problem(NamedTuple):
 
 def lined_up(rows: np.ndarray) -> np.ndarray:
     """A copy, padded with zeros so that each row starts a cache line. Vector loads across two lines take longer."""
-    count, width = len(rows), -(-rows.shape[1] // LINE) * LINE
-    room = np.zeros(count * width + LINE)
-    start = -(room.ctypes.data // room.itemsize) % LINE
-    padded = room[start : start + count * width].reshape(count, width)
+    count, width = len(rows), _whole_lines(rows.shape[1])
+    padded = _aligned_zeros(count * width).reshape(count, width)
     padded[:, : rows.shape[1]] = rows
     return padded
+
+
+def _whole_lines(floats: int) -> int:
+    return -(-floats // LINE) * LINE
+
+
+def _aligned_zeros(count: int) -> np.ndarray:
+    room = np.zeros(count + 2 * LINE)
+    start = -(room.ctypes.data // room.itemsize) % LINE
+    return room[start : start + count]
 
 
 class Members(NamedTuple):
@@ -80,6 +90,7 @@ class Work(NamedTuple):
 
     @classmethod
     def sized(cls, problem: Problem) -> "Work":
+        """In one block, so that no line of the cache is shared with what another thread writes."""
         n, p = problem.x.shape
         m = min(p, LARGEST_SUPPORT if problem.objective == WSSE else n + 2 * PAST_GUARDRAIL + 20) + 1
         shapes = {
@@ -89,8 +100,15 @@ class Work(NamedTuple):
             **dict.fromkeys(["gram", "factor"], (m + 1, m + 1)),
             **{"sign": (m,), "z": (m, n), "best": (p + 1,), "score": (6,), "losses": problem.grid.shape},
         }
-        floats = {name: np.zeros(shape) for name, shape in shapes.items()}
-        return cls(active=np.zeros(m, np.int64), supports=np.zeros((len(problem.grid), p), np.uint8), **floats)
+        shapes["active"] = (m,)
+        starts = [0, *accumulate(_whole_lines(prod(shape)) for shape in shapes.values())]
+        block = _aligned_zeros(starts.pop())
+        arrays = {
+            name: block[start : start + prod(shape)].reshape(shape)
+            for start, (name, shape) in zip(starts, shapes.items(), strict=True)
+        }
+        arrays["active"] = arrays["active"].view(np.int64)
+        return cls(supports=np.zeros((len(problem.grid), p), np.uint8), **arrays)
 
 
 CRITERION, SIZE, LOSS, GUARDRAIL, PRICE, MARKUP = range(6)
