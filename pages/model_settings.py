@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.models.validation import Validation
-from engine.report.words import MODEL_NAMES
+from engine.report.words import MODEL_NAMES, SVEM_ALONE
 from engine.runtime.threads import steps
 from engine.study import Dataset, Study, as_text
 from engine.study.edits import update_response
@@ -33,7 +33,7 @@ def compare_models() -> None:
         button(label, f"Changed the model to {other}", lambda it: it.changed(model=it.model.changed(kind=other)))
         wanted = view(st.toggle, "Compare all models on held-out runs", "compare", False, help=glossary.HELD_OUT)
     if other == "consensus":
-        note(glossary.SVEM_ALONE)
+        note(SVEM_ALONE)
     if not wanted or (found := computed("Comparing the models", _all_validations)) is None:
         return
     now = found[session().study.model.kind]

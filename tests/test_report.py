@@ -10,10 +10,12 @@ import pytest
 
 from engine.report import maps, overviews, words
 from engine.report.document import report_html
+from engine.study import dump_study
 from engine.study.columns import rename
 from engine.study.rounds import open_round
 from engine.workflow import Workflow
 from sample_data import simulate_lab
+from svemlab.cli import main
 from tests.conftest import QUICK_TEST, small
 
 THREE = ("Ionizable lipid", "Phospholipid", "Sterol")
@@ -96,3 +98,12 @@ def test_the_report_after_two_rounds(key):
     assert len(figures) > 8
     for figure in figures:
         assert "<img" not in str(go.Figure(json.loads(figure)).to_dict())
+
+
+@pytest.mark.parametrize("kind", ["svem", "consensus"])
+def test_advice_from_svem_alone_comes_with_its_caveat(flow, kind, tmp_path, capsys):
+    study = flow.study.changed(model=flow.study.model.changed(kind=kind), test=QUICK_TEST)
+    assert (words.SVEM_ALONE in report_html(flow.on(study))) == (kind == "svem")
+    (path := tmp_path / "study.json").write_text(dump_study(study), "utf-8")
+    assert main(["plan", str(path)]) == 0
+    assert (words.SVEM_ALONE in capsys.readouterr().err) == (kind == "svem")

@@ -68,4 +68,3 @@ BEST = (
     "The recipe expected to serve your goals best, allowing for the specs and for how sure the forecast is. "
     "None of the possible recipes scored has both a higher score and a better chance."
 )
-SVEM_ALONE = "With few runs, SVEM alone is often too hopeful about the recipes it picks. The consensus is less so."

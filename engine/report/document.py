@@ -62,10 +62,11 @@ def report_html(flow: Workflow) -> str:
 
 def _advice(flow: Workflow) -> dict[str, Any]:
     """A study that cannot be planned for, as one without goals, still gets the rest of its report."""
-    advice: dict[str, Any] = dict.fromkeys(["next_runs", "outscored"])
+    advice: dict[str, Any] = dict.fromkeys(["next_runs", "outscored", "caveat"])
     try:
         best = flow.planning.best()
         advice["next_step"], rows, advice["next_runs"] = _next_runs(flow)
+        advice["caveat"] = len(best) and words.model_caveat(flow.study)
         advice["outscored"] = len(best) and words.outscored_note(rows, flow.planning.score(best))
     except InputError as error:
         advice["next_step"] = str(error)
