@@ -10,9 +10,11 @@ from ..models.model import Model
 from ..models.signal import whole_model_test
 from ..runtime.threads import wait_for_quiet
 from ..search.medoids import medoids
-from ..study import ModelSettings, SignalSettings
+from ..search.worth import aims_of, worth
+from ..study import ModelSettings, Response, SignalSettings, Spec
 
 compiling = threading.Event()
+_WANTED = Response(name="y", goal="max", spec=Spec(lower=0))
 
 
 def warm_up() -> None:
@@ -23,6 +25,7 @@ def warm_up() -> None:
         axes, settings = (Axis("x", block=False, high=1.0),), ModelSettings(members=2)
         gaussian, binomial = (Training(axes, points, np.arange(8.0) % 2, family) for family in (False, True))
         Model.of(gaussian, settings, 0)
+        worth(aims_of([_WANTED], {"y": (0, 1)}, {"y": 1}), [gaussian.y])
         whole_model_test(gaussian, settings, SignalSettings(permutations=20, refits=1), points, 0)
         medoids(points.T, 2)
         for kind in ("svem", "cv", "forward"):

@@ -39,7 +39,8 @@ class MachineCode(NullCache):
         return CompileResult._rebuild(context, *pickle.loads(code))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        code, path = dumps(compiled._reduce()), self._path(signature, compiled.target_context)
+        *parts, _ = compiled._reduce()  # the last lists callees' Python globals: unused, and slow to import
+        code, path = dumps((*parts, ())), self._path(signature, compiled.target_context)
         draft = path.with_suffix(f".{uuid4().hex[:8]}")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
