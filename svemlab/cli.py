@@ -1,14 +1,13 @@
 """The `svemlab` command."""
 
 import argparse
-import atexit
-import gc
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from svemlab import _HOME, __version__
 from svemlab.commands.console import OutputError, flush_output, tell
+from svemlab.commands.start_up import quick_start
 
 FAILED, BAD_INPUT = 1, 2
 
@@ -37,19 +36,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _perform(options: argparse.Namespace) -> int:
-    gc.set_threshold(50_000)  # importing and compiling make many objects, and next to no garbage
-    atexit.register(gc.freeze)  # nothing need be collected on the way out
     if sys.path[:1] != [str(_HOME)]:  # ahead of the working folder, which may hold the user's own engine.py
         sys.path.insert(0, str(_HOME))
 
     from engine.errors import SvemLabError
 
     try:
+        with quick_start():
+            command = import_module(f"svemlab.commands.{options.command.replace('-', '_')}")
         if "jobs" in options:
-            from engine.runtime.threads import limit_threads
-
-            limit_threads(options.jobs)
-        import_module(f"svemlab.commands.{options.command.replace('-', '_')}").perform(options)
+            import_module("engine.runtime.threads").limit_threads(options.jobs)
+        command.perform(options)
     except SvemLabError as error:
         tell(f"Error: {error}")
         return BAD_INPUT

@@ -36,28 +36,29 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
         seconds[name] = round(perf_counter() - start, 4)
         return result
 
-    with alongside(flow.signal.tests):
+    def papers_path() -> pd.DataFrame:
+        timed("test", flow.signal.tests)
+        return timed("search", flow.picks.candidates)
+
+    with alongside(papers_path) as picked:
         timed("fit", flow.fits.models)
         with suppress(InputError):  # the report says why there is no round
             flow.planning.round()
-        signals = timed("test", flow.signal.tests)
-    pool, runs, candidates = timed(
-        "search", lambda: (flow.scores.pool(), flow.scores.measured(), flow.picks.candidates())
-    )
+        files = {
+            "importance.csv": to_csv(flow.insight.importance(), style),
+            "coefficients.csv": to_csv(flow.insight.coefficients(), style),
+            "report.html": report_html(flow).encode(),
+            "pool.csv": to_csv(flow.scores.pool().table(reserved=study.headers), style),
+            "runs.csv": to_csv(flow.scores.measured().table(), style),
+        }
+        candidates = picked()
     sheet, doubts = _candidate_sheet(flow, candidates, batch, warn), flow.doubts.general()
-    notes = [*doubts, *(f"{name}: {it.note}" for name, it in signals.items() if it.note), pool.why_unacceptable()]
-    for note in filter(None, notes):
+    tested = (f"{name}: {it.note}" for name, it in flow.signal.tests().items() if it.note)
+    for note in filter(None, [*doubts, *tested, flow.scores.pool().why_unacceptable()]):
         warn(note)
-    return {
-        "candidates.csv": to_csv(sheet, style),
-        "candidates.xlsx": to_workbook(study, sheet, doubts),
-        "pool.csv": to_csv(pool.table(reserved=study.headers), style),
-        "runs.csv": to_csv(runs.table(), style),
-        "importance.csv": to_csv(flow.insight.importance(), style),
-        "coefficients.csv": to_csv(flow.insight.coefficients(), style),
-        "summary.json": json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode(),
-        "report.html": report_html(flow).encode(),
-    }
+    files["candidates.csv"], files["candidates.xlsx"] = to_csv(sheet, style), to_workbook(study, sheet, doubts)
+    files["summary.json"] = json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode()
+    return {name: files[name] for name in FILES}
 
 
 def _candidate_sheet(flow: Workflow, candidates: pd.DataFrame, batch: float | None, warn: Warn) -> pd.DataFrame:

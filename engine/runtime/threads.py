@@ -144,26 +144,26 @@ def spread(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result
 
 
 @contextmanager
-def alongside(work: Callable[[], object]) -> Iterator[None]:
-    """Fill a cache on a spare thread, if there is one. For compiled work, beside a block that runs mostly in Python.
+def alongside(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
+    """Do compiled work on a spare thread, beside a block that runs mostly in Python. Yields a way to its result.
 
-    The block must ask for the results itself, and so also meets any error.
+    Without a spare thread the work is done when its result is asked for. It ends with the block.
     """
     caller, monitor = _monitor.get() or Monitor(), Monitor()
     if caller.jobs == 1 or not _turns.hire_helper():
-        yield
+        yield work
         return
 
-    def run() -> None:
+    def run() -> Result:
         try:
             with monitored(monitor):
-                work()
+                return work()
         finally:
             _turns.dismiss_helper()
 
     future = _pool().submit(run)
     try:
-        yield
+        yield future.result
     finally:
         monitor.cancelled = True
         wait([future])

@@ -29,8 +29,8 @@ def to_csv(frame: pd.DataFrame, style: CsvStyle = "plain") -> bytes:
     pieces = [b"" if style == "plain" else codecs.BOM_UTF8, header.encode()]
     for start in range(0, len(frame) if frame.shape[1] else 0, _ROWS_AT_ONCE):
         columns = [_fields(column, comma=comma) for _, column in frame.iloc[start : start + _ROWS_AT_ONCE].items()]
-        lines = pc.binary_join_element_wise(*columns, separator, null_handling="replace").to_pylist()
-        pieces.append("".join((line or '""') + line_end for line in lines).encode())
+        lines = pc.binary_join_element_wise(*columns, separator, null_handling="replace").cast(pa.binary())
+        pieces += [line_end.encode().join(line or b'""' for line in lines.to_pylist()), line_end.encode()]
     return b"".join(pieces)
 
 

@@ -142,3 +142,12 @@ def test_work_alongside_needs_a_spare_thread_and_ends_with_its_block(limit, besi
     with threads.alongside(lambda: log.append(until(threading.Event(), begun))):
         assert begun.wait(LONG if beside else 0.05) == beside
     assert log == []
+
+
+@pytest.mark.parametrize("limit", [1, 2])
+def test_work_alongside_gives_its_result_or_its_error(limit):
+    threads.limit_threads(limit)
+    with threads.alongside(lambda: 7) as result:
+        assert result() == 7
+    with threads.alongside(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
+        result()
