@@ -5,6 +5,7 @@ Each plans its own number of runs and must get exactly those back, also after it
 """
 
 import argparse
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -21,15 +22,17 @@ from harness.browser import Server
 from harness.client import Client
 
 MOST_USERS = 100
+UNPREPARED = "import ui.samples as it, svemlab.cli as cli; it.prepare_samples = lambda: None; cli.main()"
 
 
 @contextmanager
-def ready_server(checkout: Path = HERE) -> Iterator[tuple[Server, psutil.Process]]:
-    """With its solvers compiled and its start-up done."""
+def ready_server(checkout: Path = HERE, *, prepared: bool = False) -> Iterator[tuple[Server, psutil.Process]]:
+    """With its solvers compiled and its start-up done. Unless `prepared`, a sample costs what a user's study would."""
     svemlab(checkout, "warm-up")
+    command = [sys.executable, *(("-c", UNPREPARED) if checkout == HERE and not prepared else ("-m", "svemlab"))]
     with (
         tempfile.TemporaryDirectory() as folder,
-        Server(Path(folder) / "studies", "--team", environment=environment(checkout)) as server,
+        Server(Path(folder) / "studies", "--team", command=command, environment=environment(checkout)) as server,
     ):
         process = psutil.Process(server.process.pid)
         wait_until_idle(process)

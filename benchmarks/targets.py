@@ -9,9 +9,11 @@ import json
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from playwright.sync_api import sync_playwright
 
@@ -26,7 +28,9 @@ from sample_data import SAMPLES
 Row = tuple[str, str, float, float]  # the work, what was measured, the figure, and the most that it may be
 LIPID = HERE / "sample_data" / "lipid"
 READING = 3.0  # seconds spent on each page
-PAGES = ["Summary", "Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]
+REPEATS = 3
+SAMPLE = "Lipid nanoparticles"
+PAGES = ["Data", "Factors", "Fit", "Signal", "Explore", "Goals", "Candidates", "Rounds"]
 TIME_FITS = "from benchmarks.peers import *; print(min(our_seconds(three_fits) for _ in range(3)))"
 wall = partial(peers.seconds, clock=time.perf_counter)
 
@@ -77,22 +81,41 @@ def commands(_: Path | None) -> Iterator[Row]:
 
 def pages(_: Path | None) -> Iterator[Row]:
     """From the click until the page has been still for 0.2 s, in a new browser on a new server."""
-    with ready_server() as (server, _process), sync_playwright() as playwright:
-        tab = Tab(launch(playwright), server.url)
+    rounds = [_tour() | _arrivals() for _ in range(REPEATS)]
+    seconds = {work: median(it[work] for it in rounds) for work in rounds[0]}
+    start = seconds.pop("Start")
+    for work, took in seconds.items():
+        yield ratio(f"{work}, over Start", took, start, 2)
 
-        def after_reading(action: Callable[[str], None], name: str) -> float:
-            tab.page.wait_for_timeout(1000 * READING)
-            return wall(partial(action, name))
 
-        seconds = {"Loading the sample": after_reading(tab.press, "Lipid nanoparticles")}
-        landed = tab.page.locator("h1").first.inner_text()
-        seconds |= {f"First visit to {it}": after_reading(tab.go, it) for it in PAGES if it != landed}
+@contextmanager
+def _new_tab(*, prepared: bool) -> Iterator[Tab]:
+    with ready_server(prepared=prepared) as (server, _process), sync_playwright() as playwright:
+        yield Tab(launch(playwright), server.url)
+
+
+def _after_reading(tab: Tab, action: Callable[[Any], None], subject: object) -> float:
+    tab.page.wait_for_timeout(1000 * READING)
+    return wall(partial(action, subject))
+
+
+def _tour() -> dict[str, float]:
+    with _new_tab(prepared=False) as tab:
+        seconds = {"Opening a study on its Summary": _after_reading(tab, tab.press, SAMPLE)}
+        seconds |= {f"First visit to {it}": _after_reading(tab, tab.go, it) for it in PAGES}
         starts = []
         for _ in range(3):
             starts.append(wall(partial(tab.go, "Start")))
             tab.go("Data")
-    for work, took in seconds.items():
-        yield ratio(f"{work}, over Start", took, median(starts), 2)
+    return seconds | {"Start": median(starts)}
+
+
+def _arrivals() -> dict[str, float]:
+    with _new_tab(prepared=True) as tab:
+        seconds = {"Loading a sample": _after_reading(tab, tab.press, SAMPLE)}
+    with _new_tab(prepared=False) as tab:
+        tab.upload(LIPID.with_suffix(".csv"))
+        return seconds | {"First visit to Summary, after an upload": _after_reading(tab, tab.go, "Summary")}
 
 
 def server_time(before: Path | None) -> Iterator[Row]:
@@ -104,7 +127,13 @@ def server_time(before: Path | None) -> Iterator[Row]:
             return busy_seconds(process) - start
 
     if before:
-        yield ratio("Server CPU for one user's round, over dd868be's", round_seconds(HERE), round_seconds(before), 0.5)
+        yield ratio("Server CPU for one user's round, over dd868be's", *_in_turns(round_seconds, before), 0.5)
+
+
+def _in_turns(measure: Callable[[Path], float], before: Path) -> tuple[float, float]:
+    """The medians for this checkout and the other. The machine's speed drifts, so they alternate."""
+    ours, theirs = zip(*((measure(HERE), measure(before)) for _ in range(REPEATS)), strict=True)
+    return median(ours), median(theirs)
 
 
 def first_prediction(before: Path | None) -> Iterator[Row]:
@@ -118,7 +147,7 @@ def first_prediction(before: Path | None) -> Iterator[Row]:
             return wall(partial(svemlab, checkout, "predict", study, "--at", at, NUMBA_CACHE_DIR=folder))
 
     if before:
-        yield ratio("First prediction with nothing compiled, over dd868be's", cold(HERE), cold(before), 0.5)
+        yield ratio("First prediction with nothing compiled, over dd868be's", *_in_turns(cold, before), 0.5)
 
 
 def memory(_: Path | None) -> Iterator[Row]:

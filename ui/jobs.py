@@ -18,6 +18,7 @@ from engine.runtime.turns import Ticket
 from engine.stages.warmup import compiling
 from engine.study import Study
 from engine.workflow import Workflow
+from ui.samples import prepared
 from ui.session import session
 from ui.text import literal, say
 
@@ -27,7 +28,7 @@ PATIENCE = 0.4  # seconds before a progress bar appears
 SLOWEST_UPDATE = 1.5  # seconds; each update redraws the page, and a slow browser would fall behind
 MOST_RUNNING = 3  # for one tab; beyond that its oldest job is dropped
 DRAWING = 0.3  # seconds left to the browser, and to a quick next click, before work ahead begins
-_shelf = Shelf()
+_shelf = Shelf(prepared)
 share_one_heap()
 
 

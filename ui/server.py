@@ -18,6 +18,7 @@ from engine.errors import InputError
 from engine.stages.warmup import warm_up
 from ui.guard import Guard
 from ui.mishap import mishap_page
+from ui.samples import prepare_samples
 from ui.session import is_loopback, store
 
 FIRST_PORT = 8501
@@ -82,7 +83,7 @@ async def _running(_: st.App, *, open_browser: bool) -> AsyncIterator[None]:
     shown = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     scheme, path = "https" if st.get_option("server.sslCertFile") else "http", st.get_option("server.baseUrlPath")
     url = f"{scheme}://{shown}:{port}/{path.strip('/')}".rstrip("/")
-    for task in (warm_up, _keep_backing_up):
+    for task in (_get_ready, _keep_backing_up):
         threading.Thread(target=task, daemon=True).start()
     with suppress(OSError):
         print(f"SVEM Lab is at {url} (Ctrl-C stops it).", file=sys.stderr, flush=True)
@@ -90,6 +91,11 @@ async def _running(_: st.App, *, open_browser: bool) -> AsyncIterator[None]:
         threading.Timer(0.5, webbrowser.open, [url]).start()
     yield
     store().upkeep()
+
+
+def _get_ready() -> None:
+    warm_up()
+    prepare_samples()
 
 
 def _keep_backing_up() -> None:

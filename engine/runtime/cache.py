@@ -32,8 +32,9 @@ def _array_mark(array: np.ndarray) -> str:
 class Cache:
     """The least recently used results go first. Two threads that want one result compute it once."""
 
-    def __init__(self, most_bytes: int = MOST_BYTES) -> None:
-        self._most_bytes = most_bytes
+    def __init__(self, most_bytes: int = MOST_BYTES, common: "Cache | None" = None) -> None:
+        """What `common` holds is read from there. Nothing is ever added to it from here."""
+        self._most_bytes, self._common = most_bytes, common
         self._entries: OrderedDict[str, tuple[Any, int]] = OrderedDict()
         self._busy: WeakValueDictionary[str, Claim] = WeakValueDictionary()
         self._lock = threading.Lock()
@@ -43,6 +44,8 @@ class Cache:
         return sum(size for _, size in self._entries.values())
 
     def get(self, key: str, compute: Callable[[], Result]) -> Result:
+        if self._common and (entry := self._common._entries.get(key)):
+            return entry[0]
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)

@@ -19,7 +19,7 @@ TIDY_EVERY = 5.0
 
 @dataclass
 class _Place:
-    cache: Cache = field(default_factory=Cache)
+    cache: Cache
     tabs: int = 0
     left: float = 0.0
     shrunk: bool = False
@@ -27,14 +27,15 @@ class _Place:
 
 
 class Shelf:
-    def __init__(self) -> None:
+    def __init__(self, common: Cache | None = None) -> None:
+        self._common = common
         self._places: dict[str, _Place] = {}
         self._lock = threading.RLock()
         self._tidying = False
 
     def borrow(self, key: str) -> Cache:
         with self._lock:
-            place = self._places.setdefault(key, _Place())
+            place = self._places.setdefault(key, _Place(Cache(common=self._common)))
             place.tabs += 1
             return place.cache
 
