@@ -53,7 +53,8 @@ def use(svemlab, folder):
 
 
 def contents(folder):
-    return {path: path.lstat().st_mtime_ns for path in folder.rglob("*")}
+    """Bytecode is Python's own, which does without it where it cannot write."""
+    return {it: it.lstat().st_mtime_ns for it in folder.rglob("*") if not it.is_dir() and it.suffix != ".pyc"}
 
 
 def main(kind):
