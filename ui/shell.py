@@ -8,6 +8,7 @@ from importlib.resources import files
 import streamlit as st
 
 from engine.errors import SvemLabError
+from engine.runtime.threads import hushed
 from ui.downloads import study_download
 from ui.jobs import workflow
 from ui.notices import notices
@@ -46,7 +47,8 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
             missing("No study is open yet. Upload your runs or load a sample first.", first)
         return
     try:
-        page.run()
+        with hushed():
+            page.run()
     except SvemLabError as error:
         say("error", str(error))
 

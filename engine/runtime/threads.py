@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
@@ -65,6 +65,11 @@ def monitored(monitor: Monitor) -> Iterator[Monitor]:
         _monitor.reset(token)
         if monitor.ticket:
             _turns.give_back(monitor.ticket)
+
+
+def hushed() -> AbstractContextManager[None]:
+    """Around work that takes no turn, as building a page: background jobs rest, and leave it the interpreter."""
+    return _turns.hushed()
 
 
 def wait_for_quiet() -> None:

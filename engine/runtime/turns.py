@@ -2,6 +2,8 @@
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 
@@ -36,7 +38,7 @@ class Turns:
         self.limit: int | None = None
         self._running: list[Ticket] = []
         self._waiting: list[Ticket] = []
-        self._helpers = 0
+        self._helpers = self._hushes = 0
         self._changed = threading.Condition()
 
     @property
@@ -68,7 +70,7 @@ class Turns:
         """Between two steps of a running job: let a more deserving one go first."""
         with self._changed:
             rank = (ticket.background, ticket.used + time.monotonic() - ticket.since - SLICE)
-            crowded = len(self._running) > (1 if ticket.background else self.budget)
+            crowded = len(self._running) > self._room(ticket)
             if crowded or any(_rank(other) < rank for other in self._waiting if not other.background):
                 self.give_back(ticket)
                 self.take(ticket)
@@ -77,6 +79,17 @@ class Turns:
         with self._changed:
             ticket.background = False
             self._changed.notify_all()
+
+    @contextmanager
+    def hushed(self) -> Iterator[None]:
+        with self._changed:
+            self._hushes += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._hushes -= 1
+                self._changed.notify_all()
 
     def hire_helper(self) -> bool:
         """Whether a thread is to spare. If so, it is taken until `dismiss_helper`."""
@@ -96,9 +109,11 @@ class Turns:
         with self._changed:
             return any(not ticket.background for ticket in self._waiting)
 
+    def _room(self, ticket: Ticket) -> int:
+        return int(not self._hushes) if ticket.background else self.budget
+
     def _is_next(self, ticket: Ticket) -> bool:
-        room = 1 if ticket.background else self.budget
-        if len(self._running) + self._helpers >= room:
+        if len(self._running) + self._helpers >= self._room(ticket):
             return False
         first_come = self._waiting[0] if ticket.background and not self.wanted else min(self._waiting, key=_rank)
         return first_come is ticket

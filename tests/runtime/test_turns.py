@@ -93,6 +93,18 @@ def test_background_work_rests_while_a_job_runs(start):
     assert behind.result(LONG) == "done"
 
 
+def test_background_work_rests_while_a_page_is_built_and_jobs_do_not(start):
+    stop, begun, log = threading.Event(), threading.Event(), []
+    behind = start(lambda: until(stop, begun, log), background=True)
+    begun.wait(LONG)
+    with threads.hushed():
+        before = len(log)
+        time.sleep(0.1)
+        assert len(log) - before <= 1
+        start(stop.set).result(LONG)
+    assert behind.result(LONG) == "done"
+
+
 def test_background_work_that_a_job_needs_is_hurried_and_not_repeated(start):
     cache, stop, begun, other_stop = Cache(), threading.Event(), threading.Event(), threading.Event()
     start(lambda: cache.get("key", lambda: until(stop, begun)), background=True)
