@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from engine.exports import round_files
+from engine.stages import signal_tests
 from engine.study import dump_study, runs_table
 from engine.study.columns import rename
 from sample_data import SAMPLES
@@ -190,3 +191,13 @@ def test_the_python_interface_gives_what_the_command_line_does(svemlab, tmp_path
     assert {path.name for path in (tmp_path / "out").iterdir()} == FILES
     with pytest.raises(engine.InputError, match="runs"):
         engine.plan(study, 0)
+
+
+def test_on_one_thread_the_tests_time_is_still_their_own(svemlab, tmp_path, monkeypatch):
+    """The clock here counts tests, which the report would run too."""
+    done, real = [], signal_tests.whole_model_test
+    monkeypatch.setattr(signal_tests, "whole_model_test", lambda *given: done.append(1) or real(*given))
+    monkeypatch.setattr(round_files, "perf_counter", lambda: len(done))
+    change_study(tmp_path / "study.json", test=QUICK_TEST)
+    svemlab("run study.json --out out --jobs 1")
+    assert json.loads((tmp_path / "out/summary.json").read_bytes())["seconds"] == {"fit": 0, "test": 3, "search": 0}

@@ -36,14 +36,12 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
         seconds[name] = round(perf_counter() - start, 4)
         return result
 
-    def papers_path() -> pd.DataFrame:
-        timed("test", flow.signal.tests)
-        return timed("search", flow.picks.candidates)
-
-    with alongside(papers_path) as picked:
+    with alongside(lambda: timed("test", flow.signal.tests)) as tested:
         timed("fit", flow.fits.models)
         with suppress(InputError):  # the report says why there is no round
             flow.planning.round()
+        signals = tested()
+    with alongside(lambda: timed("search", flow.picks.candidates)) as picked:
         files = {
             "importance.csv": to_csv(flow.insight.importance(), style),
             "coefficients.csv": to_csv(flow.insight.coefficients(), style),
@@ -53,8 +51,8 @@ def round_files(flow: Workflow, warn: Warn, style: CsvStyle = "plain", batch: fl
         }
         candidates = picked()
     sheet, doubts = _candidate_sheet(flow, candidates, batch, warn), flow.doubts.general()
-    tested = (f"{name}: {it.note}" for name, it in flow.signal.tests().items() if it.note)
-    for note in filter(None, [*doubts, *tested, flow.scores.pool().why_unacceptable()]):
+    notes = (f"{name}: {it.note}" for name, it in signals.items() if it.note)
+    for note in filter(None, [*doubts, *notes, flow.scores.pool().why_unacceptable()]):
         warn(note)
     files["candidates.csv"], files["candidates.xlsx"] = to_csv(sheet, style), to_workbook(study, sheet, doubts)
     files["summary.json"] = json.dumps(_summary(flow, seconds), indent=1, ensure_ascii=False).encode()
