@@ -1,6 +1,7 @@
 """Install the committed project outside the checkout and use it there: python -m tests.try_install wheel|git"""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -53,14 +54,14 @@ def use(svemlab, folder):
 
 
 def contents(folder):
-    """Bytecode is Python's own, which does without it where it cannot write."""
-    return {it: it.lstat().st_mtime_ns for it in folder.rglob("*") if not it.is_dir() and it.suffix != ".pyc"}
+    return {path: path.lstat().st_mtime_ns for path in folder.rglob("*")}
 
 
 def main(kind):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         svemlab = install(kind, folder)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")  # pip may have compiled none
         installed = contents(folder / "venv")
         use(svemlab, folder)
         assert contents(folder / "venv") == installed, "Running wrote into the install folder."
