@@ -45,7 +45,9 @@ def _perform(options: argparse.Namespace) -> int:
         with quick_start():
             command = import_module(f"svemlab.commands.{options.command.replace('-', '_')}")
         if "jobs" in options:
-            import_module("engine.runtime.threads").limit_threads(options.jobs)
+            from engine.runtime.threads import limit_threads
+
+            limit_threads(options.jobs)
         command.perform(options)
     except SvemLabError as error:
         tell(f"Error: {error}")

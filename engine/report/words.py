@@ -40,7 +40,6 @@ _PARTS = {
 
 
 def model_caveat(study: Study) -> str:
-    """Goes with every recommended recipe."""
     return SVEM_ALONE if study.model.kind == "svem" else ""
 
 
