@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from ..errors import SvemLabError
 from .memory import reuse_freed_memory
-from .turns import Ticket, Turns, cores
+from .turns import Ticket, cores, turns
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -46,30 +46,29 @@ class Monitor:
 
 
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
-_turns = Turns()
 
 
 def limit_threads(most: int | None) -> None:
     """For the whole process; None lifts the limit."""
-    _turns.limit = most
+    turns.limit = most
 
 
 @contextmanager
 def monitored(monitor: Monitor) -> Iterator[Monitor]:
     if monitor.ticket:
-        _turns.take(monitor.ticket)
+        turns.take(monitor.ticket)
     token = _monitor.set(monitor)
     try:
         yield monitor
     finally:
         _monitor.reset(token)
         if monitor.ticket:
-            _turns.give_back(monitor.ticket)
+            turns.give_back(monitor.ticket)
 
 
 def hushed() -> AbstractContextManager[None]:
     """Around work that takes no turn, as building a page: background jobs rest, and leave it the interpreter."""
-    return _turns.hushed()
+    return turns.hushed()
 
 
 def wait_for_quiet() -> None:
@@ -80,7 +79,7 @@ def wait_for_quiet() -> None:
 
 def _pause(monitor: Monitor) -> None:
     if monitor.ticket and not monitor.cancelled:
-        _turns.offer(monitor.ticket)
+        turns.offer(monitor.ticket)
     if monitor.cancelled:
         raise Cancelled("Cancelled.")
 
@@ -127,17 +126,17 @@ def spread(task: Callable[[Item], Result], items: Sequence[Item]) -> list[Result
 
     def help_out() -> None:
         try:
-            while todo and not _turns.wanted:
+            while todo and not turns.wanted:
                 do_next()
         finally:
-            _turns.dismiss_helper()
+            turns.dismiss_helper()
 
     try:
         for place in steps(range(len(items))):
             if place + len(todo) < len(items):  # a helper has taken it
                 continue
             threads = 1 if monitor.background else min(monitor.jobs or len(todo), len(todo))
-            while 1 + sum(not it.done() for it in helpers) < threads and _turns.hire_helper():
+            while 1 + sum(not it.done() for it in helpers) < threads and turns.hire_helper():
                 helpers.append(_pool().submit(help_out))
             do_next()
     finally:
@@ -155,7 +154,7 @@ def alongside(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
     Without a spare thread the work is done when its result is asked for. It ends with the block.
     """
     caller, monitor = _monitor.get() or Monitor(), Monitor()
-    if caller.jobs == 1 or not _turns.hire_helper():
+    if caller.jobs == 1 or not turns.hire_helper():
         yield work
         return
 
@@ -164,7 +163,7 @@ def alongside(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
             with monitored(monitor):
                 return work()
         finally:
-            _turns.dismiss_helper()
+            turns.dismiss_helper()
 
     future = _pool().submit(run)
     try:
@@ -203,7 +202,7 @@ class Claim:
 
     def _wait(self, monitor: Monitor) -> None:
         if monitor.ticket:
-            _turns.give_back(monitor.ticket)
+            turns.give_back(monitor.ticket)
         try:
             while not monitor.cancelled:
                 self._follow(monitor)
@@ -212,12 +211,12 @@ class Claim:
             raise Cancelled("Cancelled.")
         finally:
             if monitor.ticket:
-                _turns.take(monitor.ticket)
+                turns.take(monitor.ticket)
 
     def _follow(self, monitor: Monitor) -> None:
         holder, (start, width) = self._holder
         if holder.ticket and holder.background and not monitor.background:
-            _turns.hurry(holder.ticket)
+            turns.hurry(holder.ticket)
         done = min(max(holder.fraction - start, 0.0) / width, 1.0) if width else 0.0
         monitor.fraction = max(monitor.fraction, monitor.span[0] + done * monitor.span[1])
         monitor.label = holder.label or monitor.label

@@ -121,3 +121,6 @@ class Turns:
 
 def _rank(ticket: Ticket) -> tuple[bool, float]:
     return ticket.background, ticket.used
+
+
+turns = Turns()

@@ -1,5 +1,9 @@
 """Compiled kernels are kept between starts, and a cache that is damaged or cannot be written does no harm."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numba
 import numpy as np
 import pytest
@@ -67,3 +71,31 @@ def test_dropping_a_row_leaves_the_factor_of_the_rest():
         expected = np.linalg.cholesky(np.delete(np.delete(gram, slot, 0), slot, 1))
         np.fill_diagonal(expected, 1 / expected.diagonal())
         assert np.tril(factor[:5, :5]) == pytest.approx(expected)
+
+
+FIRST_FIT = """
+import sys
+from engine.models.kernels import pairs
+from engine.runtime import turns
+from tests.models.test_machine_code import double, halve, kernel
+turns.cores = lambda: 2
+{before}
+pairs.compile_both(ours := kernel(double), halve, (1.0,))
+print(ours(4.0), halve(4.0), bool(halve.stats.cache_hits))
+"""
+
+
+@kernel
+def halve(x):
+    return x / 2
+
+
+@compiled_only
+@pytest.mark.parametrize(
+    ("before", "helped"), [("", True), ("turns.turns.limit = 1", False), ("sys.executable = 'missing'", False)]
+)
+def test_a_second_process_compiles_the_other_kernel_if_it_can(before, helped, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    program = FIRST_FIT.format(before=before)
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parents[2], text=True)
+    assert printed.split() == ["8.0", "2.0", str(helped)]

@@ -17,7 +17,7 @@ LONG = 30  # seconds that only a failing test waits
 @pytest.fixture(autouse=True)
 def four_cores(monkeypatch):
     """Jobs here sleep, which would pass for a stall."""
-    monkeypatch.setattr(threads, "_turns", Turns())
+    monkeypatch.setattr(threads, "turns", Turns())
     monkeypatch.setattr(turns, "cores", lambda: 4)
     monkeypatch.setattr(turns, "STALL", LONG)
 

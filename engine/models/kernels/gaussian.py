@@ -5,7 +5,7 @@ import numpy as np
 from .elastic import least_squares, search_elastic, settle
 from .jit import inner, kernel
 from .lasso import search_lasso
-from .linalg import weighted_dot
+from .linalg import smaller, weighted_dot
 from .member import (
     begin_contest,
     begin_path,
@@ -15,23 +15,51 @@ from .member import (
     standardise,
     unscale,
 )
+from .pairs import compile_both
 from .reference import by_reference
-from .state import Members, Problem, Work
+from .state import CRITERION, Members, Problem, Work
+
+
+def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members) -> None:
+    """One member for each row of `uniforms` (members, n): the best of its lasso path and its curved ones."""
+    arguments = (problem, y, uniforms, work, out, np.full(len(uniforms), np.inf))
+    straight, curved = problem.alphas[0] == 1, problem.alphas[-1] < 1
+    if straight and curved:
+        compile_both(_lasso_members, _elastic_members, arguments)
+    if straight:
+        _lasso_members(*arguments)
+    if curved:
+        _elastic_members(*arguments)
 
 
 @kernel
-def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members) -> None:
-    """One member for each row of `uniforms` (members, n)."""
+def _lasso_members(
+    problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members, criteria: np.ndarray
+) -> None:
     problem, work = by_reference(problem), by_reference(work)
     for index in range(len(uniforms)):
         draw_weights(problem, work, uniforms[index], False)
         mean, sd = begin_gaussian(problem, work, y)
-        for alpha in problem.alphas:
-            if alpha == 1.0:
-                search_lasso(problem, work)
-            else:
-                search_elastic(problem, work, alpha)
+        search_lasso(problem, work)
         hand_over(work, mean, sd, out, index)
+        criteria[index] = work.score[CRITERION]
+
+
+@kernel
+def _elastic_members(
+    problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members, criteria: np.ndarray
+) -> None:
+    """Replaces the members whose criteria it beats."""
+    problem, work = by_reference(problem), by_reference(work)
+    for index in range(len(uniforms)):
+        draw_weights(problem, work, uniforms[index], False)
+        mean, sd = begin_gaussian(problem, work, y)
+        work.score[CRITERION] = smaller(work.score[CRITERION], criteria[index])
+        for alpha in problem.alphas:
+            if alpha < 1.0:
+                search_elastic(problem, work, alpha)
+        if not work.score[CRITERION] >= criteria[index]:
+            hand_over(work, mean, sd, out, index)
 
 
 @inner

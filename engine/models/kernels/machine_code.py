@@ -28,6 +28,9 @@ class MachineCode(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
 
+    def holds(self, signature: Any, context: Any) -> bool:
+        return os.path.exists(self._path(signature, context))
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
             content = self._path(signature, context).read_bytes()

@@ -20,7 +20,7 @@ class Problem(NamedTuple):
     first: np.ndarray  # (p,) 0 for an exact alias of an earlier column, which a lasso never needs; else 1
     terms: np.ndarray  # (terms + 1,) where each term's columns start
     grid: np.ndarray  # λ / λ_max, falling
-    alphas: np.ndarray
+    alphas: np.ndarray  # falling
     gammas: np.ndarray
     objective: int
     patience: float = np.inf  # a lasso path ends once its criterion is so far above the best
