@@ -22,7 +22,7 @@ from harness.browser import Server
 from harness.client import Client
 
 MOST_USERS = 100
-UNPREPARED = "import ui.samples as it, svemlab.cli as cli; it.prepare_samples = lambda: None; cli.main()"
+UNPREPARED = "import ui.prepared as it, svemlab.cli as cli; it.prepare_summaries = lambda: None; cli.main()"
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from engine.report.words import expectation_sentence, limits_phrase, model_caveat, recipe_phrase
+from engine.report.words import expectation_sentence, limits_phrase, recipe_phrase
 from engine.study import Study, listed
 from engine.study.edits import update_response
 from ui import glossary
@@ -20,7 +20,7 @@ def best_recipe(best: pd.DataFrame, remark: str = "") -> None:
     with st.container(border=True, gap=None):
         st.subheader("Today's best recipe, the one we recommend", anchor=False, help=glossary.BEST)
         st.text(f"{recipe_phrase(flow.study, best)}.\nIt should give {expected}")
-        if remarks := " ".join(filter(None, [flow.doubts.of_recipes(best)[0], remark, model_caveat(flow.study)])):
+        if remarks := " ".join(filter(None, [flow.doubts.of_recipes(best)[0], remark])):
             note(remarks)
 
 

@@ -1,5 +1,7 @@
 """Data: what was understood of the table, what is doubted, and edits to it."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -18,7 +20,7 @@ from ui.grid import runs_grid
 from ui.jobs import computed
 from ui.session import session
 from ui.statuses import status_editor
-from ui.text import conclusion, folded, note, say_all, table
+from ui.text import conclusion, folded, note, say_all, table, unfolding
 
 _LONGEST_LIST = 60  # characters; more names than that are counted instead
 
@@ -43,13 +45,16 @@ def page() -> None:
     with st.container():
         _findings(study)
     status_editor("data")
-    with folded("Name the study, add a run, or read the file differently"):
-        editor = Editor("the study", {"name": study.name}, lambda study, fields: study.changed(**fields))
-        editor.text("name", "Study name")
-        editor.complaint()
-        button("Add an empty run", "Added a run", lambda study: add_run(study, {}))
-        _reading()
+    unfolding("Name the study, add a run, or read the file differently", partial(_more, study))
     shell.onward("Factors", "check the ranges")
+
+
+def _more(study: Study) -> None:
+    editor = Editor("the study", {"name": study.name}, lambda study, fields: study.changed(**fields))
+    editor.text("name", "Study name")
+    editor.complaint()
+    button("Add an empty run", "Added a run", lambda study: add_run(study, {}))
+    _reading()
 
 
 def _summary(study: Study) -> str:

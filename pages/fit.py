@@ -17,7 +17,7 @@ from ui import glossary, shell
 from ui.editors import button, tabs
 from ui.jobs import computed, workflow
 from ui.session import session
-from ui.text import conclusion, folded, literal, note, plot, say, say_all
+from ui.text import conclusion, literal, note, plot, say, say_all, unfolding
 
 
 def page() -> None:
@@ -26,7 +26,7 @@ def page() -> None:
     results, below = st.container(), st.container()
     with below:
         comparison = st.container()
-        model_settings()
+        unfolding("Expert settings", model_settings)
         shell.onward("Signal", "check for real signal")
     with results:
         if (validations := computed("Fitting", _validations)) is None:
@@ -70,13 +70,15 @@ def _response(response: Response, validation: Validation) -> None:
             plot(fit_figures.residuals(response, validation, ids), "residuals", "Held-out residuals")
             note("The misses should scatter evenly about the dashed line, without a funnel or a curve.")
     if use := model.fit.term_use():
-        with (fold := folded("Which terms matter", watched=True)):
-            if fold.open:
-                plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
-                note(glossary.TERMS)
+        unfolding("Which terms matter", partial(_terms, use))
     if not response.binomial:
         with advice:
             _advice(response)
+
+
+def _terms(use: dict[str, float]) -> None:
+    plot(fit_figures.term_use(use), "terms", "How often each term was chosen")
+    note(glossary.TERMS)
 
 
 def _figures_of_merit(response: Response, model: Model, validation: Validation) -> None:

@@ -7,8 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from engine.models.validation import Validation
-from engine.report.words import MODEL_NAMES, SVEM_ALONE
+from engine.report.words import MODEL_NAMES
 from engine.runtime.threads import steps
+from engine.stages.doubts import SVEM_ALONE
 from engine.study import Dataset, Study, as_text
 from engine.study.edits import update_response
 from engine.workflow import Workflow
@@ -16,7 +17,7 @@ from ui import glossary
 from ui.editors import Editor, Fields, Typed, button, view
 from ui.jobs import computed, workflow
 from ui.session import session
-from ui.text import folded, note, table
+from ui.text import note, table
 
 _CUBICS = {"none": "None", "two_way": "x²·z", "three_way": "x²·z and x²·z·w"}
 _CODINGS = {"raw": "Own units", "centered": "Centred, −1 to 1"}
@@ -63,33 +64,32 @@ def model_settings() -> None:
     study = session().study
     values = dict(study.model) | {"alphas": list(map(as_text, study.model.alphas)), "seed": study.seed}
     editor = Editor("the model settings", values, _apply)
-    with folded("Expert settings"):
-        columns = workflow().runs.columns
-        note(f"The model chooses among {columns:,} columns: the factors, their powers and their products.")
-        with st.container(horizontal=True):
-            editor.whole(
-                "factorial_order", "Products of up to", 1, 5, help="How many factors one term may join.", width=170
-            )
-            editor.whole("polynomial_order", "Powers up to", 1, 5, help="2 allows curves, 3 allows bends.", width=170)
-            editor.choice(
-                "partial_cubic", "Partial cubics", _CUBICS, help="Lets a curve vary with other factors.", width=170
-            )
-            editor.choice("coding", "Coding", _CODINGS, help="The scale on which terms are formed.", width=170)
-            editor.whole("members", "Members", 2, 10_000, help="How many reweighted fits are averaged.", width=170)
-            editor.choice("objective", "Criterion", _OBJECTIVES, help=glossary.CRITERION, width=170)
-            editor.choice("relaxed", "Relaxed refits", _RELAXED, help=glossary.RELAXED, width=170)
-            editor.whole("seed", "Seed", 0, 2**31, help="The same seed gives the same numbers.", width=170)
-            offered = ["0.25", "0.5", "0.75", "1"]
-            editor.several("alphas", "Alphas", offered, accept_new_options=True, help=glossary.ALPHAS, width=355)
-        editor.flag(
-            "debias", "Debias", help="Rescales predictions by the line through measured against predicted, as JMP does."
+    columns = workflow().runs.columns
+    note(f"The model chooses among {columns:,} columns: the factors, their powers and their products.")
+    with st.container(horizontal=True):
+        editor.whole(
+            "factorial_order", "Products of up to", 1, 5, help="How many factors one term may join.", width=170
         )
-        editor.flag("repeats", "Count every repeat as a run of its own", "together", "apart", help=glossary.REPEATS)
-        editor.complaint()
-        for response in (it for it in study.measures if not it.binomial):
-            scale = Editor(f"the scale of {response.name}", dict(response), partial(_rescaled, name=response.name))
-            scale.flag("transform", f"Log scale for {response.name}", "none", "log", help=glossary.LOG)
-            scale.complaint()
+        editor.whole("polynomial_order", "Powers up to", 1, 5, help="2 allows curves, 3 allows bends.", width=170)
+        editor.choice(
+            "partial_cubic", "Partial cubics", _CUBICS, help="Lets a curve vary with other factors.", width=170
+        )
+        editor.choice("coding", "Coding", _CODINGS, help="The scale on which terms are formed.", width=170)
+        editor.whole("members", "Members", 2, 10_000, help="How many reweighted fits are averaged.", width=170)
+        editor.choice("objective", "Criterion", _OBJECTIVES, help=glossary.CRITERION, width=170)
+        editor.choice("relaxed", "Relaxed refits", _RELAXED, help=glossary.RELAXED, width=170)
+        editor.whole("seed", "Seed", 0, 2**31, help="The same seed gives the same numbers.", width=170)
+        offered = ["0.25", "0.5", "0.75", "1"]
+        editor.several("alphas", "Alphas", offered, accept_new_options=True, help=glossary.ALPHAS, width=355)
+    editor.flag(
+        "debias", "Debias", help="Rescales predictions by the line through measured against predicted, as JMP does."
+    )
+    editor.flag("repeats", "Count every repeat as a run of its own", "together", "apart", help=glossary.REPEATS)
+    editor.complaint()
+    for response in (it for it in study.measures if not it.binomial):
+        scale = Editor(f"the scale of {response.name}", dict(response), partial(_rescaled, name=response.name))
+        scale.flag("transform", f"Log scale for {response.name}", "none", "log", help=glossary.LOG)
+        scale.complaint()
 
 
 def _apply(study: Study, fields: Fields) -> Study:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.models.signal import Signal
-from engine.report.fit_figures import signal_distances
+from engine.report.summary import signal_html
 from engine.report.words import signal_sentence
 from engine.study import SignalSettings, Study, listed
 from engine.study.columns import with_live_selections
@@ -11,7 +11,7 @@ from ui import glossary, shell
 from ui.editors import Editor, button
 from ui.jobs import computed
 from ui.session import session
-from ui.text import conclusion, folded, literal, note, plot
+from ui.text import conclusion, folded, literal, note, part, unfolding
 
 
 def page() -> None:
@@ -26,7 +26,7 @@ def page() -> None:
         button("Run the test", "Ran the whole-model test", lambda it: it.changed(test=SignalSettings()), type="primary")
     else:
         results = st.container()
-        _settings()
+        unfolding("Expert settings", _settings)
         with results:
             if found := computed("Testing", lambda flow: (flow.signal.tests(), flow.held_out.with_signal())):
                 _results(study, *found)
@@ -56,7 +56,7 @@ def _results(study: Study, signals: dict[str, Signal], advised: list[str]) -> No
             st.markdown(f"**{literal(signal_sentence(name, signal))}**")
             if signal.note:
                 note(signal.note)
-        plot(signal_distances(signal), f"signal:{name}", "Distances of the real and the shuffled fits")
+        part(signal_html(signal))
     if signals:
         with folded("Weights by signal"):
             multipliers = (f"{name} × {signal.multiplier:.2g}" for name, signal in signals.items())
@@ -67,15 +67,14 @@ def _results(study: Study, signals: dict[str, Signal], advised: list[str]) -> No
 
 def _settings() -> None:
     editor = Editor.of_settings("the test", "test")
-    with folded("Expert settings"):
-        with st.container(horizontal=True):
-            editor.whole("permutations", "Shuffles", 20, 2000)
-            editor.whole("refits", "Refits of the real results", 1, 100)
-            editor.whole("points", "Recipes compared at", 10, 10_000)
-            editor.number("variance", "Share of variance kept")
-        editor.complaint()
-        button(
-            "Turn the test off",
-            "Turned the whole-model test off",
-            lambda it: with_live_selections(it, it.changed(test=None)),
-        )
+    with st.container(horizontal=True):
+        editor.whole("permutations", "Shuffles", 20, 2000)
+        editor.whole("refits", "Refits of the real results", 1, 100)
+        editor.whole("points", "Recipes compared at", 10, 10_000)
+        editor.number("variance", "Share of variance kept")
+    editor.complaint()
+    button(
+        "Turn the test off",
+        "Turned the whole-model test off",
+        lambda it: with_live_selections(it, it.changed(test=None)),
+    )

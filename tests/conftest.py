@@ -23,3 +23,20 @@ def small(key, **changes):
 
 
 QUICK_TEST = {"permutations": 30, "refits": 3, "points": 100}
+
+
+@pytest.fixture
+def all_unfolded(monkeypatch):
+    """For AppTest, which cannot click on folds and popovers."""
+    import streamlit as st
+
+    def opened(container):
+        def made(*arguments, **options):
+            if options.get("on_change") == "rerun":
+                st.session_state[options["key"]] = True
+            return container(*arguments, **options)
+
+        return made
+
+    for name in ("expander", "popover"):
+        monkeypatch.setattr(st, name, opened(getattr(st, name)))

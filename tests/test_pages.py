@@ -98,7 +98,7 @@ def tour(study):
 
 
 @pytest.mark.parametrize("name", STUDIES)
-def test_every_page_copes(name):
+def test_every_page_copes(name, all_unfolded):
     make, words = STUDIES[name]
     assert words in tour(make())
 

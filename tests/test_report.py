@@ -10,6 +10,8 @@ import pytest
 
 from engine.report import maps, overviews, words
 from engine.report.document import report_html
+from engine.report.summary import summary
+from engine.stages.doubts import SVEM_ALONE
 from engine.study import dump_study
 from engine.study.columns import rename
 from engine.study.rounds import open_round
@@ -103,7 +105,10 @@ def test_the_report_after_two_rounds(key):
 @pytest.mark.parametrize("kind", ["svem", "consensus"])
 def test_advice_from_svem_alone_comes_with_its_caveat(flow, kind, tmp_path, capsys):
     study = flow.study.changed(model=flow.study.model.changed(kind=kind), test=QUICK_TEST)
-    assert (words.SVEM_ALONE in report_html(flow.on(study))) == (kind == "svem")
+    assert (SVEM_ALONE in report_html(flow.on(study))) == (kind == "svem")
     (path := tmp_path / "study.json").write_text(dump_study(study), "utf-8")
-    assert main(["plan", str(path)]) == 0
-    assert (words.SVEM_ALONE in capsys.readouterr().err) == (kind == "svem")
+    for command in (["plan"], ["run", "--out", str(tmp_path)]):
+        assert main([*command, str(path)]) == 0
+        assert capsys.readouterr().err.count(SVEM_ALONE) == (kind == "svem")
+    assert (SVEM_ALONE in (tmp_path / "candidates.csv").read_text("utf-8")) == (kind == "svem")
+    assert (SVEM_ALONE in summary(flow.on(study)).html) == (kind == "svem")

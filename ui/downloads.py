@@ -56,11 +56,10 @@ def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str, doubts: Sequ
     buttons, sheet = st.container(horizontal=True, width="content"), bench_sheet(study, recipes, doubts=doubts)
     notes = weighing_notes(study, recipes)
     if study.mixtures:
-        with st.popover("Amounts to weigh", icon=":material/scale:", key=f"amounts:{name}"):
-            weighing_editor()
-            if not (totals := material_totals(study, sheet)).empty:
-                note(f"The sheet has each run's amounts. The {counted(len(sheet), 'run')} use in all:")
-                table(totals)
+        amounts = st.popover("Amounts to weigh", icon=":material/scale:", key=f"amounts:{name}", on_change="rerun")
+        if amounts.open:
+            with amounts:
+                _amounts(study, sheet)
     with st.popover("Sheet options", key=f"options:{name}"):
         style = view(st.selectbox, "CSV style", f"csv:{name}", "excel", options=list(_STYLES), format_func=_STYLES.get)
     with buttons:
@@ -70,3 +69,10 @@ def sheet_downloads(study: Study, recipes: pd.DataFrame, name: str, doubts: Sequ
     if lines := [*doubts, *run_doubts(study, recipes), *notes]:
         with st.container(width=2000):  # wider than any page, so that it takes a line of its own
             say_all("warning", lines)
+
+
+def _amounts(study: Study, sheet: pd.DataFrame) -> None:
+    weighing_editor()
+    if not (totals := material_totals(study, sheet)).empty:
+        note(f"The sheet has each run's amounts. The {counted(len(sheet), 'run')} use in all:")
+        table(totals)

@@ -18,7 +18,8 @@ from engine.runtime.turns import Ticket
 from engine.stages.warmup import compiling
 from engine.study import Study
 from engine.workflow import Workflow
-from ui.samples import prepared
+from ui.preload import PLOTS, preload
+from ui.prepared import prepared
 from ui.session import session
 from ui.text import literal, say
 
@@ -175,6 +176,7 @@ def _show_progress(name: str, job: Job, notice: Any) -> None:
     with notice.container(horizontal=True, vertical_alignment="center", key=f"working:{name}"):
         bar = st.progress(0.0, name)
         st.button("Cancel", key=f"cancel:{name}", on_click=_bench().cancel, args=(job,))
+        preload(PLOTS)  # the browser has nothing else to do
     pause = 0.1
     while not wait([job.future], pause).done:
         pause = min(pause + 0.2, SLOWEST_UPDATE)

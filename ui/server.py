@@ -18,7 +18,7 @@ from engine.errors import InputError
 from engine.stages.warmup import warm_up
 from ui.guard import Guard
 from ui.mishap import mishap_page
-from ui.samples import prepare_samples
+from ui.prepared import prepare_summaries
 from ui.session import is_loopback, store
 
 FIRST_PORT = 8501
@@ -95,7 +95,7 @@ async def _running(_: st.App, *, open_browser: bool) -> AsyncIterator[None]:
 
 def _get_ready() -> None:
     warm_up()
-    prepare_samples()
+    prepare_summaries()
 
 
 def _keep_backing_up() -> None:

@@ -1,7 +1,7 @@
 """Text on the page. Streamlit reads labels and messages as Markdown, so users' text passes through `literal`."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import datetime, timedelta, timezone
 from html import escape
 from typing import Any
@@ -53,12 +53,16 @@ def when(moment: datetime) -> str:
     return moment.astimezone(zone).strftime("%d %b %Y, %H:%M")
 
 
-def folded(label: str, name: str = "", *, expanded: bool = False, watched: bool = False) -> Any:
-    """An expander that stays as the user left it when something above it comes or goes.
+def folded(label: str, name: str = "", *, expanded: bool = False) -> Any:
+    """An expander that stays as the user left it when something above it comes or goes."""
+    return st.expander(label, expanded, key=f"folded:{name or label}")
 
-    One that is `watched` knows whether it is `open`, so that a plot need not be drawn unseen.
-    """
-    return st.expander(label, expanded, key=f"folded:{name or label}", on_change="rerun" if watched else "ignore")
+
+def unfolding(label: str, content: Callable[[], None], name: str = "", *, expanded: bool = False) -> None:
+    """The same for plots and many widgets, made only while it is open: the browser would draw them unseen."""
+    with (fold := st.expander(label, expanded, key=f"folded:{name or label}", on_change="rerun")):
+        if fold.open:
+            content()
 
 
 def table(frame: pd.DataFrame, wide: Collection[str] = ()) -> None:

@@ -22,7 +22,7 @@ from .markup import html_table, source, template
 from .overviews import picks_table, replicate_table, response_progress, score_progress
 from .profiler.data import home_of, place, profile
 from .search_figures import forecast_against_result
-from .summary import matters_html, summary, window_html
+from .summary import matters_html, signal_html, summary, window_html
 
 
 def report_html(flow: Workflow) -> str:
@@ -62,11 +62,10 @@ def report_html(flow: Workflow) -> str:
 
 def _advice(flow: Workflow) -> dict[str, Any]:
     """A study that cannot be planned for, as one without goals, still gets the rest of its report."""
-    advice: dict[str, Any] = dict.fromkeys(["next_runs", "outscored", "caveat"])
+    advice: dict[str, Any] = dict.fromkeys(["next_runs", "outscored"])
     try:
         best = flow.planning.best()
         advice["next_step"], rows, advice["next_runs"] = _next_runs(flow)
-        advice["caveat"] = len(best) and words.model_caveat(flow.study)
         advice["outscored"] = len(best) and words.outscored_note(rows, flow.planning.score(best))
     except InputError as error:
         advice["next_step"] = str(error)
@@ -115,9 +114,9 @@ def _fits(flow: Workflow) -> list[dict[str, Any]]:
         if use := model.fit.term_use():
             figures.append(fit_figures.term_use(use, most=8, width=30))
         if name in signals:
-            figures.append(fit_figures.signal_distances(signals[name]))
             sentences += [words.signal_sentence(name, signals[name]), signals[name].note]
-        fits.append({"title": response.label, "text": " ".join(sentences), "plots": _plots(*figures)})
+        test = signal_html(signals[name]) if name in signals else ""
+        fits.append({"title": response.label, "text": " ".join(sentences), "plots": _plots(*figures), "test": test})
     return fits
 
 

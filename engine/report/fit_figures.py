@@ -1,14 +1,13 @@
-"""How good a fit is, and whether there is signal."""
+"""How good a fit is."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ..models.signal import Signal
 from ..models.validation import Validation
 from ..study import Response
-from .plotting import BLUE, GREY, ORANGE, RED, axis, dots, figure, guide, line, text
+from .plotting import BLUE, GREY, RED, axis, dots, figure, guide, line, text
 
 
 def actual_against_predicted(
@@ -77,22 +76,4 @@ def term_use(use: Mapping[str, float], most: int = 12, width: int = 60) -> go.Fi
         xaxis=axis("Share of members that chose the term", tickformat=".0%", range=[0, 1]),
         yaxis=axis(type="category", showgrid=False, dtick=1),
         margin={"l": 10, "r": 24, "t": 10, "b": 10},
-    )
-
-
-def signal_distances(signal: Signal) -> go.Figure:
-    def strip(values: np.ndarray, level: int) -> np.ndarray:
-        return level + 0.5 * (np.arange(len(values)) * 0.618 % 1 - 0.5)
-
-    hover = {"hovertemplate": "%{x:.3g}<extra></extra>"}
-    return figure(
-        [
-            dots(signal.permuted, strip(signal.permuted, 0), "Shuffled", GREY, size=6, opacity=0.7) | hover,
-            dots(signal.original, strip(signal.original, 1), "Real", ORANGE, symbol="diamond") | hover,
-        ],
-        height=160,
-        xaxis=axis("Distance from a typical shuffled fit", rangemode="tozero"),
-        yaxis=axis(tickvals=[0, 1], ticktext=["Shuffled results", "Your results"], range=[-0.5, 1.5], showgrid=False),
-        showlegend=False,
-        margin={"l": 10, "r": 14, "t": 6, "b": 10},
     )

@@ -74,13 +74,16 @@ def error_bars(middle: Any, low: Any, high: Any, colour: str = FAINT) -> Spec:
 
 
 def figure(traces: list[Spec], *, height: int = 340, **layout: Any) -> go.Figure:
+    """Titled axes get their usual room at once. Plotly widens a margin that is too small, but by drawing all again."""
+    left, below = (layout.get(name, {}).get("title", {}).get("text") for name in ("yaxis", "xaxis"))
     usual = {
         "height": height,
         "template": {"layout": {}},
-        "margin": {"l": 10, "r": 14, "t": 34, "b": 10},
+        "margin": {"l": 72 if left else 10, "r": 14, "t": 44, "b": 64 if below else 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "hovermode": "closest",
+        "datarevision": 1,  # a figure never changes, so Streamlit's restyling need not work its data through again
     }
     return go.Figure({"data": traces, "layout": usual | layout}, _validate=False)

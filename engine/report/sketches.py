@@ -7,6 +7,7 @@ from math import ceil, floor, isfinite, log10
 import numpy as np
 
 from ..insight.window import Range
+from ..models.signal import Signal
 from ..study import Response
 from .standing import Standing
 from .words import setting
@@ -50,6 +51,28 @@ class Bullet:
     spec: Span | None
     interval: Span
     at: float
+
+
+@dataclass(frozen=True)
+class Strips:
+    """The whole-model test's distances, each as (x, y, its value)."""
+
+    real: list[tuple[float, float, str]]
+    shuffled: list[tuple[float, float, str]]
+    ticks: list[tuple[float, str]]
+
+
+def strips(signal: Signal) -> Strips:
+    """Of very many shuffles an even selection is drawn, which keeps the furthest."""
+    shown = [0.0, max(signal.original.max(), signal.permuted.max()) or 1.0]
+    x = _scale(shown, 0, 97)
+
+    def strip(values: np.ndarray, middle: float) -> list[tuple[float, float, str]]:
+        kept = np.sort(values)[:: -ceil(len(values) / MOST_DOTS)]
+        return [(x(it), middle + 26 * (i * 0.618 % 1 - 0.5), f"{it:.3g}") for i, it in enumerate(kept)]
+
+    ticks = [(x(it), setting(it)) for it in _ticks(shown, log=False)]
+    return Strips(strip(signal.original, 75), strip(signal.permuted, 25), ticks)
 
 
 def progress(standing: Standing, lead: Response) -> Progress:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
+from ..models.signal import Signal
 from ..search.scoring import Scored
 from ..stages.doubts import NO_SIGNAL
 from ..stages.insight import Operating, Ranking
@@ -246,3 +247,7 @@ def window_html(flow: Workflow, operating: Operating) -> str:
             row | {"spans": spans, "best": words.setting(best[factor.name]), "ends": ends, "named": not factor.numeric}
         )
     return str(macros().window(rows))
+
+
+def signal_html(signal: Signal) -> str:
+    return str(macros().strips(sketches.strips(signal)))

@@ -18,7 +18,6 @@ MODEL_NAMES = {
     "cv": "Cross-validated elastic net",
     "gp": "Gaussian process",
 }
-SVEM_ALONE = "With few runs, SVEM alone is often too hopeful about the recipes it picks. The consensus is less so."
 _OVERALL = {
     "score": "Score",
     "wmt_score": "Score, weighted by signal",
@@ -37,10 +36,6 @@ _PARTS = {
     "p_pass": "Chance {} in spec",
     "p_in_spec_mean": "Share of members with {} in spec",
 }
-
-
-def model_caveat(study: Study) -> str:
-    return SVEM_ALONE if study.model.kind == "svem" else ""
 
 
 def counted(count: int, noun: str) -> str:

@@ -17,6 +17,7 @@ from .stage import LaterStage
 FAR = "Far outside the runs made, so the predictions are less sure than they look."
 RISKY = "Similar runs have failed, so there may be no result."
 NO_SIGNAL = "The results so far cannot be told from noise, so there is no best recipe yet, and no chance can be given."
+SVEM_ALONE = "With few runs, SVEM alone is often too hopeful about the recipes it picks. The consensus is less so."
 
 
 class Doubts(LaterStage):
@@ -31,7 +32,8 @@ class Doubts(LaterStage):
         wanted = [it for it in responses if it.scored or it.spec] or list(responses)
         weak = self._weak(wanted) if self._held_out.with_signal() else [NO_SIGNAL]
         results = [doubt for it in wanted for doubt in (*self._impossible(it), *self._suspects(it))]
-        return [*results, *weak, *self._fits.warnings(), *self._failures()]
+        hopeful = [SVEM_ALONE] * (self.study.model.kind == "svem" and NO_SIGNAL not in weak)
+        return [*results, *weak, *self._fits.warnings(), *self._failures(), *hopeful]
 
     def of_recipes(self, recipes: pd.DataFrame) -> list[str]:
         """A sentence or two for each recipe, or none."""

@@ -11,7 +11,7 @@ from engine.search.scoring import Scored
 from ui import glossary
 from ui.jobs import computed, workflow
 from ui.pickers import column_picker
-from ui.text import folded, note, plot, table
+from ui.text import note, plot, table, unfolding
 
 
 def show_picks(scored: Scored, reasons: Sequence[str], ids: Sequence[str], more: Sequence[str] = ()) -> None:
@@ -25,9 +25,7 @@ def show_picks(scored: Scored, reasons: Sequence[str], ids: Sequence[str], more:
 
 
 def plot_picks(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:
-    with (fold := folded("See them among all possible recipes", watched=True)):
-        if fold.open:
-            _plot(picks, scored)
+    unfolding("See them among all possible recipes", lambda: _plot(picks, scored))
 
 
 def _plot(picks: Mapping[str, pd.DataFrame], scored: Scored) -> None:

@@ -48,7 +48,7 @@ def recommended_tab() -> None:
             disabled=not study.benchmark,
             help="Set it under More options.",
         )
-        options = st.popover("More options", key="plan options")
+        options = st.popover("More options", key="plan options", on_change="rerun")
     editor.complaint()
     with headline:
         advice = computed("Planning the round", _advice)
@@ -56,8 +56,9 @@ def recommended_tab() -> None:
             conclusion(advice.plan.message)
         elif advice:
             say("error", advice.refusal)
-    with options:
-        _options(study, advice.plan if advice else None)
+    if options.open:
+        with options:
+            _options(study, advice.plan if advice else None)
     if advice is None:
         return
     offer_bounds()

@@ -15,7 +15,7 @@ from ui import glossary, shell
 from ui.editors import Editor
 from ui.jobs import computed, workflow
 from ui.session import session
-from ui.text import conclusion, folded, note, say, say_all, table
+from ui.text import conclusion, note, say, say_all, table, unfolding
 
 SHOWN = 5
 
@@ -41,9 +41,9 @@ def page() -> None:
                 card(response, scored)
     advice = st.container()
     if scored and has_goal and computed("Looking for a signal", lambda flow: flow.insight.has_signal()):
-        _ranking(study, scored)
+        unfolding("Ranking by score alone", lambda: _ranking(study, scored))
     costs(study)
-    _search_settings()
+    unfolding("Expert settings", _search_settings)
     shell.onward("Candidates", "get the next round")
     if scored:
         with advice:
@@ -61,15 +61,14 @@ def _advice(study: Study, scored: Scored) -> None:
 
 
 def _ranking(study: Study, scored: Scored) -> None:
-    with folded("Ranking by score alone"):
-        note(
-            f"The highest scores among {counted(len(scored.recipes), 'possible recipe')}, whatever their chance. "
-            f"Under each prediction is the {study.search.level:.0%} range for a new batch.",
-            glossary.SCORE,
-        )
-        rows = scored.order(scored.overall["score"], SHOWN)
-        table(recipe_table(study, workflow().planning.as_advice(scored), rows))
-        _stability(study)
+    note(
+        f"The highest scores among {counted(len(scored.recipes), 'possible recipe')}, whatever their chance. "
+        f"Under each prediction is the {study.search.level:.0%} range for a new batch.",
+        glossary.SCORE,
+    )
+    rows = scored.order(scored.overall["score"], SHOWN)
+    table(recipe_table(study, workflow().planning.as_advice(scored), rows))
+    _stability(study)
 
 
 def _stability(study: Study) -> None:
@@ -87,8 +86,7 @@ def _stability(study: Study) -> None:
 
 def _search_settings() -> None:
     editor = Editor.of_settings("the search", "search")
-    with folded("Expert settings"):
-        with st.container(horizontal=True):
-            editor.whole("candidates", "Possible recipes to score", 1, MOST_RECIPES, step=5000, width=240)
-            editor.number("level", "Level of the ranges", help=glossary.NEW_MEASUREMENT, width=180)
-        editor.complaint()
+    with st.container(horizontal=True):
+        editor.whole("candidates", "Possible recipes to score", 1, MOST_RECIPES, step=5000, width=240)
+        editor.number("level", "Level of the ranges", help=glossary.NEW_MEASUREMENT, width=180)
+    editor.complaint()

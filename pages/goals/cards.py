@@ -15,7 +15,7 @@ from engine.study.columns import cells_of
 from engine.study.edits import update_response
 from ui import glossary
 from ui.editors import Editor, Fields
-from ui.text import folded, literal, note, plot
+from ui.text import literal, note, plot, unfolding
 
 _LIMITS, _ENDS = ("spec", "bounds"), ("lower", "upper")
 _GOALS = {"none": "No goal", "max": "As high as possible", "min": "As low as possible", "target": "Hit a target"}
@@ -45,13 +45,16 @@ def card(response: Response, scored: Scored | None) -> None:
         if kind != "none":
             editor.number("weight", "Weight", help=glossary.WEIGHT, width=80)
     editor.complaint()
-    with (fold := folded("Scoring and bounds", f"spec {response.name}", watched=True)):
-        if kind != "none":
-            _curve(editor, response, goal, scored if fold.open else None)
-        if not response.binomial and not response.computed:
-            with st.container(horizontal=True, wrap=False):
-                editor.number("bounds_lower", "Lowest possible", placeholder="none", help=glossary.BOUNDS)
-                editor.number("bounds_upper", "Highest possible", placeholder="none")
+    unfolding("Scoring and bounds", partial(_scoring, editor, response, goal, scored), f"spec {response.name}")
+
+
+def _scoring(editor: Editor, response: Response, goal: Goal | None, scored: Scored | None) -> None:
+    if editor.value("goal") != "none":
+        _curve(editor, response, goal, scored)
+    if not response.binomial and not response.computed:
+        with st.container(horizontal=True, wrap=False):
+            editor.number("bounds_lower", "Lowest possible", placeholder="none", help=glossary.BOUNDS)
+            editor.number("bounds_upper", "Highest possible", placeholder="none")
 
 
 def _curve(editor: Editor, response: Response, goal: Goal | None, scored: Scored | None) -> None:

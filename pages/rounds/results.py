@@ -22,7 +22,7 @@ from ui.grid import runs_grid
 from ui.repairs import repairs
 from ui.session import session
 from ui.statuses import status_editor
-from ui.text import folded, literal, note, say, say_all, table
+from ui.text import literal, note, say, say_all, table, unfolding
 
 _KINDS = {
     "result": "New result",
@@ -38,27 +38,28 @@ def results() -> None:
     numbers = sorted({run.round for run in study.runs})
     title = "Enter results" if study.pending else "Add or correct results"
     unfinished = bool(study.pending) or _half_done(study) or "brought back" in session().views
-    with folded(title, f"results {numbers[-1]} {unfinished}", expanded=unfinished):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            name = f"round of {newest_round(study)}"
-            number = view(st.selectbox, "Round", name, numbers[-1], options=numbers, width=90)
-            if study.sample in SAMPLES and study.pending:
-                help = (
-                    "Fills in the waiting runs from the sample's known truth, plus noise. They are marked as simulated."
-                )
-                button(
-                    "Simulate the lab",
-                    "Simulated the lab",
-                    simulate_lab,
-                    type="primary",
-                    icon=":material/science:",
-                    help=help,
-                )
-            sheet_downloads(study, round_recipes(study, number), f"round-{number}", round_doubts(study, number))
-            if not any(study.has_result(run) for run in study.runs if run.round == number):
-                button("Discard the round", f"Discarded round {number}", partial(discard_round, number=number))
-        tabs("results", {"Type": partial(_typing, study, number), "Upload the sheet": _uploading, "Paste": _pasting})
+    unfolding(title, partial(_entering, study, numbers), f"results {numbers[-1]} {unfinished}", expanded=unfinished)
     status_editor("rounds")
+
+
+def _entering(study: Study, numbers: list[int]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = f"round of {newest_round(study)}"
+        number = view(st.selectbox, "Round", name, numbers[-1], options=numbers, width=90)
+        if study.sample in SAMPLES and study.pending:
+            help = "Fills in the waiting runs from the sample's known truth, plus noise. They are marked as simulated."
+            button(
+                "Simulate the lab",
+                "Simulated the lab",
+                simulate_lab,
+                type="primary",
+                icon=":material/science:",
+                help=help,
+            )
+        sheet_downloads(study, round_recipes(study, number), f"round-{number}", round_doubts(study, number))
+        if not any(study.has_result(run) for run in study.runs if run.round == number):
+            button("Discard the round", f"Discarded round {number}", partial(discard_round, number=number))
+    tabs("results", {"Type": partial(_typing, study, number), "Upload the sheet": _uploading, "Paste": _pasting})
 
 
 def _half_done(study: Study) -> bool:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from engine.exports.tables import checked_workflow, plan_table
-from engine.report.words import expectation_sentence, model_caveat, recipe_phrase
+from engine.report.words import expectation_sentence, recipe_phrase
 from engine.sheets import to_csv
 from svemlab.commands.console import print_bytes, tell, warn
 from svemlab.commands.study_options import check_sheet, chosen_study, given, write_sheet
@@ -19,6 +19,4 @@ def perform(options: Namespace) -> None:
     if not plan.best.empty:
         expected = expectation_sentence(study, flow.planning.score(plan.best))
         tell(f"Today's best recipe: {recipe_phrase(study, plan.best)}. It should give {expected}")
-        if caveat := model_caveat(study):
-            tell(caveat)
     print_bytes(to_csv(plan_table(flow, warn)))

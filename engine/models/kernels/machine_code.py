@@ -29,7 +29,7 @@ class MachineCode(NullCache):
         self._function = function
 
     def holds(self, signature: Any, context: Any) -> bool:
-        return os.path.exists(self._path(signature, context))
+        return self._path(signature, context).exists()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -28,10 +28,10 @@ def compile_both(ours: Any, theirs: Any, arguments: tuple[Any, ...]) -> None:
     if numba.config.DISABLE_JIT or theirs.overloads:
         return
     signature = tuple(map(numba.typeof, arguments))
-    with _lock:
+    with _lock, suppress(OSError, subprocess.TimeoutExpired):
         if any(it.overloads or it._cache.holds(signature, it.targetctx) for it in (ours, theirs)) or turns.budget < 2:
             return
-        with suppress(OSError, subprocess.TimeoutExpired), _other_process() as other:
+        with _other_process() as other:
             try:
                 assert other.stdin
                 other.stdin.write(pickle.dumps((theirs.__module__, theirs.__name__, signature)))
