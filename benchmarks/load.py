@@ -18,6 +18,8 @@ import psutil
 
 from benchmarks.checkouts import HERE, environment, svemlab
 from engine.runtime.shelf import TIDY_EVERY, WHOLE_FOR
+from engine.store.studies import Store
+from engine.study import Study
 from harness.browser import Server
 from harness.client import Client
 
@@ -26,18 +28,24 @@ UNPREPARED = "import ui.prepared as it, svemlab.cli as cli; it.prepare_summaries
 
 
 @contextmanager
-def ready_server(checkout: Path = HERE, *, prepared: bool = False) -> Iterator[tuple[Server, psutil.Process]]:
-    """With its solvers compiled and its start-up done. Unless `prepared`, a sample costs what a user's study would."""
+def ready_server(
+    checkout: Path = HERE, *, prepared: bool = False, saved: Study | None = None
+) -> Iterator[tuple[Server, psutil.Process]]:
+    """With its solvers compiled and its start-up done. Unless `prepared`, a sample costs what a user's study would.
+
+    It is a team's, unless it starts with a study `saved`.
+    """
     svemlab(checkout, "warm-up")
     command = [sys.executable, *(("-c", UNPREPARED) if checkout == HERE and not prepared else ("-m", "svemlab"))]
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Server(Path(folder) / "studies", "--team", command=command, environment=environment(checkout)) as server,
-    ):
-        process = psutil.Process(server.process.pid)
-        wait_until_idle(process)
-        yield server, process
-        assert "Traceback" not in server.log.read_text(), server.log.read_text()
+    with tempfile.TemporaryDirectory() as folder:
+        home, flags = Path(folder) / "studies", [] if saved else ["--team"]
+        if saved:
+            Store(home).create(saved, "Saved before the start")
+        with Server(home, *flags, command=command, environment=environment(checkout)) as server:
+            process = psutil.Process(server.process.pid)
+            wait_until_idle(process)
+            yield server, process
+            assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
 
 def busy_seconds(process: psutil.Process) -> float:

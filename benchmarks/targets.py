@@ -21,6 +21,7 @@ from benchmarks import peers, speed
 from benchmarks.checkouts import HERE, python, svemlab
 from benchmarks.load import busy_seconds, one_round, ready_server, wait_until_idle
 from engine.stages.warmup import warm_up
+from engine.study import Study
 from engine.workflow import Workflow
 from harness.browser import Tab, launch
 from sample_data import SAMPLES
@@ -89,8 +90,8 @@ def pages(_: Path | None) -> Iterator[Row]:
 
 
 @contextmanager
-def _new_tab(*, prepared: bool) -> Iterator[Tab]:
-    with ready_server(prepared=prepared) as (server, _process), sync_playwright() as playwright:
+def _new_tab(*, prepared: bool, saved: Study | None = None) -> Iterator[Tab]:
+    with ready_server(prepared=prepared, saved=saved) as (server, _process), sync_playwright() as playwright:
         yield Tab(launch(playwright), server.url)
 
 
@@ -101,7 +102,7 @@ def _after_reading(tab: Tab, action: Callable[[Any], None], subject: object) -> 
 
 def _tour() -> dict[str, float]:
     with _new_tab(prepared=False) as tab:
-        seconds = {"Opening a study on its Summary": _after_reading(tab, tab.press, SAMPLE)}
+        seconds = {"Opening a study with nothing worked out": _after_reading(tab, tab.press, SAMPLE)}
         seconds |= {f"First visit to {it}": _after_reading(tab, tab.go, it) for it in PAGES}
         starts = []
         for _ in range(3):
@@ -113,21 +114,25 @@ def _tour() -> dict[str, float]:
 def _arrivals() -> dict[str, float]:
     with _new_tab(prepared=True) as tab:
         seconds = {"Loading a sample": _after_reading(tab, tab.press, SAMPLE)}
+    with _new_tab(prepared=True, saved=SAMPLES["lipid"].study().changed(seed=99)) as tab:
+        seconds["Opening the study saved last, after a restart"] = _after_reading(tab, tab.press, "Open")
     with _new_tab(prepared=False) as tab:
         tab.upload(LIPID.with_suffix(".csv"))
         return seconds | {"First visit to Summary, after an upload": _after_reading(tab, tab.go, "Summary")}
 
 
 def server_time(before: Path | None) -> Iterator[Row]:
-    def round_seconds(checkout: Path) -> float:
-        with ready_server(checkout) as (server, process):
+    def round_seconds(checkout: Path, *, prepared: bool) -> float:
+        with ready_server(checkout, prepared=prepared) as (server, process):
             start = busy_seconds(process)
             one_round(server)
             wait_until_idle(process)
             return busy_seconds(process) - start
 
-    if before:
-        yield ratio("Server CPU for one user's round, over dd868be's", *_in_turns(round_seconds, before), 0.5)
+    for prepared, work in [(True, "one user's round of the sample"), (False, "the same with nothing worked out")]:
+        if before:
+            seconds = _in_turns(partial(round_seconds, prepared=prepared), before)
+            yield ratio(f"Server CPU for {work}, over dd868be's", *seconds, 0.5)
 
 
 def _in_turns(measure: Callable[[Path], float], before: Path) -> tuple[float, float]:

@@ -13,9 +13,10 @@ from sample_data import SAMPLES, TEMPLATE
 
 
 def sample_files() -> dict[str, bytes]:
-    files = {TEMPLATE.name: _workbook(_table(SAMPLES[TEMPLATE.stem].study()))}
+    files = {TEMPLATE.name: _workbook(_table(SAMPLES[TEMPLATE.stem].simulated()))}
     for key, sample in SAMPLES.items():
-        files |= {f"{key}.csv": to_csv(_table(sample.study())), f"{key}.json": dump_study(sample.study()).encode()}
+        study = sample.simulated()
+        files |= {f"{key}.csv": to_csv(_table(study)), f"{key}.json": dump_study(study).encode()}
     return files
 
 

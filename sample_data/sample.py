@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -11,7 +12,7 @@ import pandas as pd
 from engine.errors import InputError
 from engine.runtime.seeds import stream
 from engine.space import Region, design
-from engine.study import Cell, DesignSettings, Factor, Run, Study, listed, typed_settings
+from engine.study import Cell, DesignSettings, Factor, Run, Study, listed, parse_study, typed_settings
 from engine.study.edits import newest_round
 from engine.study.rounds import open_round
 
@@ -52,8 +53,14 @@ class Sample:
     ceiling: float  # on the first response's true value in the first round, so that later rounds have room to gain
 
     def study(self) -> Study:
+        """What `simulated` gives, from the file that it was written to."""
+        return _stored(self.key)
+
+    def simulated(self) -> Study:
         """The study with its first round measured."""
-        return _first_round(self)
+        blank = self.blank.changed(name=f"{self.title} (simulated)", sample=self.key)
+        planned = open_round(blank, _first_recipes(self), "design")
+        return self.measure(planned.changed(rounds=[entry.changed(opened="") for entry in planned.rounds]))
 
     def truth(self, recipes: pd.DataFrame) -> pd.DataFrame:
         """Each response without noise; for a pass/fail one, the chance of passing."""
@@ -131,7 +138,5 @@ def _first_recipes(sample: Sample) -> pd.DataFrame:
 
 
 @cache
-def _first_round(sample: Sample) -> Study:
-    blank = sample.blank.changed(name=f"{sample.title} (simulated)", sample=sample.key)
-    planned = open_round(blank, _first_recipes(sample), "design")
-    return sample.measure(planned.changed(rounds=[entry.changed(opened="") for entry in planned.rounds]))
+def _stored(key: str) -> Study:
+    return parse_study(Path(__file__).with_name(f"{key}.json").read_bytes())

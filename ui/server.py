@@ -13,6 +13,7 @@ from typing import Any
 
 import streamlit as st
 from starlette.middleware import Middleware
+from streamlit import delta_generator
 
 from engine.errors import InputError
 from engine.stages.warmup import warm_up
@@ -64,6 +65,8 @@ def serve(host: str, port: int | None, *, team: bool, open_browser: bool) -> Non
 
 def app_options(*, open_browser: bool) -> dict[str, Any]:
     """For `st.App`, however the server is started."""
+    # Or the first page waits while Streamlit searches every loaded module, to tell whether it runs at a prompt.
+    delta_generator._use_warning_has_been_displayed = True
     return {
         "lifespan": partial(_running, open_browser=open_browser),
         "middleware": [Middleware(Guard)],

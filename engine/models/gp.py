@@ -1,6 +1,7 @@
 """A Gaussian process, for measured and for pass/fail responses."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.special import expit, ndtri
@@ -20,10 +21,13 @@ FURTHEST = 3.0
 MOST_TUNING_RUNS = 250  # the scales are learned from this many; every run counts in the prediction
 
 
+@cache
 def normal_scores(count: int) -> np.ndarray:
     """Evenly spaced quantiles of the normal law, with a variance of exactly 1."""
     scores = ndtri((np.arange(count) + 0.5) / count)
-    return scores / scores.std(ddof=1)
+    scores /= scores.std(ddof=1)
+    scores.flags.writeable = False
+    return scores
 
 
 def quantiles(posterior: Joint) -> np.ndarray:

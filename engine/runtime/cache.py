@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 
 MOST_BYTES = 300_000_000
 MOST_ENTRIES = 400
+LONG = 8  # a longer list holds one kind of thing
 
 
 def fingerprint(*inputs: Any) -> str:
@@ -82,4 +83,6 @@ def _size(value: Any) -> int:
         return _size(vars(value))
     if isinstance(value, Mapping):
         return sum(map(_size, value.values()))
-    return sum(map(_size, value)) if isinstance(value, list | tuple) else 0
+    if not isinstance(value, list | tuple) or (len(value) > LONG and not _size(value[0])):
+        return 0
+    return sum(map(_size, value))

@@ -47,7 +47,7 @@ class Spacing:
 
     def room(self, recipes: pd.DataFrame) -> np.ndarray:
         """1 for a recipe that is clear of everything avoided, less for a risky one, and 0 for one that is avoided."""
-        room = room_among(self.places(recipes), self.avoided, self.radii)
+        room = room_among(self.places(recipes), self.avoided, self.radii) if len(self.avoided) else 1.0
         return np.minimum(room, np.where(self.failures.risky(recipes), RISKY_ROOM, 1.0))
 
     def safety(self, recipes: pd.DataFrame) -> np.ndarray:

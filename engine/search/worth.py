@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..models.kernels.jit import kernel
+from ..models.kernels.linalg import larger, smaller
+from ..models.kernels.logarithm import log
 from ..study import Response
 from .desirability import Goal, goal_weights
 
@@ -61,12 +63,13 @@ def _add_log_desirability(
     below: float,
     above: float,
 ) -> None:
+    """`ramp` is used up."""
     for i in range(len(logs)):
-        if ramp[i] < 1:
-            bent = TOE * TOE / (2 * TOE - ramp[i]) if ramp[i] < TOE else ramp[i]
-            logs[i] += weight * (below if values[i] < target else above) * np.log(bent)
-        elif rising:
-            logs[i] += weight * np.log(1 + below * np.log(ramp[i]))
+        ramp[i] = log(TOE * TOE / (2 * TOE - ramp[i]) if ramp[i] < TOE else ramp[i])
+        logs[i] += weight * (below if values[i] < target else above) * smaller(ramp[i], 0.0)
+    if rising:
+        for i in range(len(logs)):
+            logs[i] += weight * log(1 + below * larger(ramp[i], 0.0))
 
 
 @kernel

@@ -10,6 +10,7 @@ import pytest
 
 from engine.models.kernels.jit import kernel
 from engine.models.kernels.linalg import drop_row, factor_rows, sum_rows
+from engine.models.kernels.logarithm import log
 
 compiled_only = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -99,3 +100,15 @@ def test_a_second_process_compiles_the_other_kernel_if_it_can(before, helped, tm
     program = FIRST_FIT.format(before=before)
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parents[2], text=True)
     assert printed.split() == ["8.0", "2.0", str(helped)]
+
+
+def test_the_quick_logarithm_agrees_with_numpys():
+    @kernel
+    def logs(values, out):
+        for i in range(len(values)):
+            out[i] = log(values[i])
+
+    rng = np.random.default_rng(0)
+    values = np.concatenate([10 ** rng.uniform(-300, 300, 500), rng.uniform(0.5, 2, 500), [1, 0.5**0.5, 2**0.5]])
+    logs(values, out := np.empty(len(values)))
+    assert out == pytest.approx(np.log(values), rel=2e-15, abs=0)
