@@ -25,7 +25,7 @@ def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work
     arguments = (problem, y, uniforms, work, out, np.full(len(uniforms), np.inf))
     straight, curved = problem.alphas[0] == 1, problem.alphas[-1] < 1
     if straight and curved:
-        compile_both(_lasso_members, _elastic_members, arguments)
+        compile_both(_elastic_members, _lasso_members, arguments)
     if straight:
         _lasso_members(*arguments)
     if curved:

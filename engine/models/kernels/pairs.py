@@ -24,7 +24,10 @@ _lock = threading.Lock()
 
 
 def compile_both(ours: Any, theirs: Any, arguments: tuple[Any, ...]) -> None:
-    """For arguments of these types. Does nothing unless both are missing and a second core may be used."""
+    """For arguments of these types; `theirs` is the smaller, as its process starts late.
+
+    Does nothing unless both are missing and a second core may be used.
+    """
     if numba.config.DISABLE_JIT or theirs.overloads:
         return
     signature = tuple(map(numba.typeof, arguments))
