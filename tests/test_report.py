@@ -8,7 +8,8 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from engine.report import maps, overviews, words
+from engine.models.signal import Signal
+from engine.report import maps, overviews, sketches, words
 from engine.report.document import report_html
 from engine.report.summary import summary
 from engine.stages.doubts import SVEM_ALONE
@@ -112,3 +113,18 @@ def test_advice_from_svem_alone_comes_with_its_caveat(flow, kind, tmp_path, caps
         assert capsys.readouterr().err.count(SVEM_ALONE) == (kind == "svem")
     assert (SVEM_ALONE in (tmp_path / "candidates.csv").read_text("utf-8")) == (kind == "svem")
     assert (SVEM_ALONE in summary(flow.on(study)).html) == (kind == "svem")
+
+
+@pytest.mark.parametrize("shuffles", [20, 2000])
+def test_the_tests_picture_is_to_scale_and_keeps_the_furthest_shuffle(shuffles):
+    permuted = np.random.default_rng(0).permutation(np.linspace(0.1, 5, shuffles))
+    drawn = sketches.strips(Signal(0.01, np.array([10.0]), permuted))
+    ticks = {label: x for x, label in drawn.ticks}
+    assert (ticks["0"], drawn.real[0][0]) == (0, ticks["10"])
+    assert max(x for x, _, _ in drawn.shuffled) == pytest.approx(ticks["10"] / 2)
+    assert len(drawn.shuffled) == min(shuffles, sketches.MOST_DOTS)
+
+
+def test_a_test_without_any_distance_can_be_drawn():
+    drawn = sketches.strips(Signal(1.0, np.zeros(3), np.zeros(20)))
+    assert {x for x, _, _ in drawn.real + drawn.shuffled} == {0}

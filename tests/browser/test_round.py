@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from engine.study import runs_table
 from sample_data import SAMPLES
@@ -22,6 +23,12 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     tab.go("Fit")
     assert "Diameter well" in tab.text
     assert "Dispersity poorly" in tab.text
+    dots = tab.page.locator(".js-plotly-plot").first.locator(".scatterlayer .point")
+    drawn = dots.last.get_attribute("transform")
+    tab.press("Use SVEM alone, as in the paper")
+    expect(dots.last).not_to_have_attribute("transform", drawn)
+    tab.press("Use the consensus")
+    expect(dots.last).to_have_attribute("transform", drawn)
     tab.go("Signal")
     tab.press("Run the test")
     assert "The factors clearly affect Diameter" in tab.text
