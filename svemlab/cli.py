@@ -10,6 +10,7 @@ from svemlab.commands.console import OutputError, flush_output, tell
 from svemlab.commands.start_up import quick_start
 
 FAILED, BAD_INPUT = 1, 2
+FITTING = ("run", "predict", "plan", "window", "warm-up")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,11 +44,15 @@ def _perform(options: argparse.Namespace) -> int:
 
     try:
         with quick_start():
-            command = import_module(f"svemlab.commands.{options.command.replace('-', '_')}")
-        if "jobs" in options:
-            from engine.runtime.threads import limit_threads
+            if "jobs" in options:
+                from engine.runtime.turns import limit_threads
 
-            limit_threads(options.jobs)
+                limit_threads(options.jobs)
+            if options.command in FITTING:
+                from engine.models.kernels.helper import start_early
+
+                start_early()
+            command = import_module(f"svemlab.commands.{options.command.replace('-', '_')}")
         command.perform(options)
     except SvemLabError as error:
         tell(f"Error: {error}")

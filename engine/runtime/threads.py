@@ -48,11 +48,6 @@ class Monitor:
 _monitor: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
 
 
-def limit_threads(most: int | None) -> None:
-    """For the whole process; None lifts the limit."""
-    turns.limit = most
-
-
 @contextmanager
 def monitored(monitor: Monitor) -> Iterator[Monitor]:
     if monitor.ticket:

@@ -124,3 +124,8 @@ def _rank(ticket: Ticket) -> tuple[bool, float]:
 
 
 turns = Turns()
+
+
+def limit_threads(most: int | None) -> None:
+    """For the whole process; None lifts the limit."""
+    turns.limit = most

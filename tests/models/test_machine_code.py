@@ -8,9 +8,11 @@ import numba
 import numpy as np
 import pytest
 
+from engine.models.kernels import helper
 from engine.models.kernels.jit import kernel
 from engine.models.kernels.linalg import drop_row, factor_rows, sum_rows
 from engine.models.kernels.logarithm import log
+from engine.runtime import turns
 
 compiled_only = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -76,30 +78,43 @@ def test_dropping_a_row_leaves_the_factor_of_the_rest():
 
 FIRST_FIT = """
 import sys
-from engine.models.kernels import pairs
+from engine.models.kernels import helper
 from engine.runtime import turns
-from tests.models.test_machine_code import double, halve, kernel
 turns.cores = lambda: 2
 {before}
-pairs.compile_both(ours := kernel(double), halve, (1.0,))
-print(ours(4.0), halve(4.0), bool(halve.stats.cache_hits))
+import numpy as np
+from engine.models import coding, learner, svem
+from engine.models.kernels import gaussian
+from engine.study import ModelSettings
+x = np.linspace(0, 1, 8)
+runs = learner.Training((coding.Axis("x", block=False, high=1.0),), x[:, None], x, False)
+svem.fit_svem(runs, ModelSettings(members=2), 0)
+print(bool(gaussian._elastic_members.stats.cache_hits))
 """
-
-
-@kernel
-def halve(x):
-    return x / 2
 
 
 @compiled_only
 @pytest.mark.parametrize(
-    ("before", "helped"), [("", True), ("turns.turns.limit = 1", False), ("sys.executable = 'missing'", False)]
+    ("before", "helped"), [("", True), ("helper.start_early()", True), ("sys.executable = 'missing'", False)]
 )
-def test_a_second_process_compiles_the_other_kernel_if_it_can(before, helped, tmp_path, monkeypatch):
+def test_a_second_process_compiles_the_elastic_net_if_it_can(before, helped, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     program = FIRST_FIT.format(before=before)
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=Path(__file__).parents[2], text=True)
-    assert printed.split() == ["8.0", "2.0", str(helped)]
+    assert printed.split() == [str(helped)]
+
+
+@pytest.mark.parametrize(("limit", "compiled", "starts"), [(None, False, 1), (1, False, 0), (None, True, 0)])
+def test_the_second_process_needs_a_core_and_an_empty_cache(limit, compiled, starts, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(turns, "cores", lambda: 2)
+    monkeypatch.setattr(turns.turns, "limit", limit)
+    if compiled:
+        (tmp_path / "kernel.nbc").touch()
+    helper.start_early()
+    started = list(helper._started)
+    helper._stop()
+    assert [it.poll() is not None for it in started] == [True] * starts
 
 
 def test_the_quick_logarithm_agrees_with_numpys():

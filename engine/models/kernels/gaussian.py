@@ -3,6 +3,7 @@
 import numpy as np
 
 from .elastic import least_squares, search_elastic, settle
+from .helper import compile_both
 from .jit import inner, kernel
 from .lasso import search_lasso
 from .linalg import smaller, weighted_dot
@@ -15,9 +16,8 @@ from .member import (
     standardise,
     unscale,
 )
-from .pairs import compile_both
 from .reference import by_reference
-from .state import CRITERION, Members, Problem, Work
+from .state import CRITERION, WAIC, Members, Problem, Work
 
 
 def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work: Work, out: Members) -> None:
@@ -25,11 +25,18 @@ def gaussian_members(problem: Problem, y: np.ndarray, uniforms: np.ndarray, work
     arguments = (problem, y, uniforms, work, out, np.full(len(uniforms), np.inf))
     straight, curved = problem.alphas[0] == 1, problem.alphas[-1] < 1
     if straight and curved:
-        compile_both(_elastic_members, _lasso_members, arguments)
+        compile_both(_lasso_members, _elastic_members, arguments)
     if straight:
         _lasso_members(*arguments)
     if curved:
         _elastic_members(*arguments)
+
+
+def compile_elastic() -> None:
+    """By fitting no members to a problem of the usual types."""
+    row, table = np.ones(2), np.ones((2, 2))
+    problem = Problem(table, table, row, np.arange(3), row, row, row, WAIC)
+    _elastic_members(problem, row, table[:0], Work.sized(problem), Members.empty(0, 2), row[:0])
 
 
 @kernel

@@ -1,6 +1,5 @@
 """Compiled kernels, kept on disk between starts. A file that is damaged, or cannot be written, is done without."""
 
-import os
 import pickle
 import sys
 from collections.abc import Callable
@@ -16,7 +15,8 @@ import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
-from platformdirs import user_cache_path
+
+from .folder import SUFFIX, code_folder
 
 CHECKSUM_BYTES = 32
 
@@ -58,8 +58,7 @@ class MachineCode(NullCache):
         function, tools = self._function, (sys.version, numba.__version__, llvmlite.__version__)
         sources = _sources(Path(__file__).parent), _digest(Path(function.__code__.co_filename))
         key = repr((function.__module__, str(signature), sources, tools, context.codegen().magic_tuple()))
-        folder = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("svemlab"))
-        return folder / f"{function.__name__}-{sha256(key.encode()).hexdigest()[:16]}.nbc"
+        return code_folder() / f"{function.__name__}-{sha256(key.encode()).hexdigest()[:16]}{SUFFIX}"
 
 
 @cache
