@@ -74,7 +74,8 @@ def measure(size: str, repeats: int) -> Measured:
 
 
 def measured_apart(size: str, repeats: int) -> Measured:
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+    """Not in a spawned process, which would start with this one's peak."""
+    with ProcessPoolExecutor(1, get_context("forkserver")) as fresh:
         return fresh.submit(measure, size, repeats).result()
 
 
