@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import numba
@@ -47,6 +48,20 @@ def test_without_a_folder_to_write_in_each_start_compiles(tmp_path, monkeypatch)
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert [start(), start()] == [False, False]
+
+
+@pytest.mark.parametrize("laid_out", [np.ascontiguousarray, np.asfortranarray, lambda table: table.astype(np.uint8)])
+def test_elements_are_read_and_written_as_numpy_does(laid_out):
+    def copy(table, row, i, j):
+        row[j] = table[i, j]
+        table[i, j] = row[j - 1 if j > 0 else -1] + 100
+
+    compiled = kernel(copy)
+    for i, j in product(range(-3, 3), range(-5, 5)):
+        ours, numpys = ([laid_out(np.arange(15.0).reshape(3, 5)), np.arange(5)] for _ in range(2))
+        compiled(*ours, i, j)
+        copy(*numpys, i, j)
+        assert [it.tolist() for it in ours] == [it.tolist() for it in numpys]
 
 
 def test_sums_of_rows_of_every_width():

@@ -8,6 +8,7 @@ from llvmlite import ir  # type: ignore[import-untyped]
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+from .elements import ShortLowering
 from .machine_code import MachineCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -89,7 +90,10 @@ def _mark_loops(module: ir.Module, function: ir.Function) -> None:
 class _ShortCompiler(Compiler):
     def define_pipelines(self) -> Any:
         (pipeline,) = super().define_pipelines()
-        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _NEEDLESS]
+        needed = [(step, about) for step, about in pipeline.passes if step.name() not in _NEEDLESS]
+        pipeline.passes = [
+            (ShortLowering if step.name() == "native_lowering" else step, about) for step, about in needed
+        ]
         return [pipeline]
 
 
