@@ -17,7 +17,8 @@ LONG = 30  # seconds that only a failing test waits
 @pytest.fixture(autouse=True)
 def four_cores(monkeypatch):
     """Jobs here sleep, which would pass for a stall."""
-    monkeypatch.setattr(threads, "turns", Turns())
+    monkeypatch.setattr(turns, "turns", Turns())
+    monkeypatch.setattr(threads, "turns", turns.turns)
     monkeypatch.setattr(turns, "cores", lambda: 4)
     monkeypatch.setattr(turns, "STALL", LONG)
 
@@ -47,7 +48,7 @@ def until(event, begun, log=None):
 
 @pytest.mark.parametrize(("limit", "jobs"), [(1, 5), (2, 10), (3, 2), (99, 10)])
 def test_many_jobs_use_no_more_threads_than_one_may(limit, jobs, start):
-    threads.turns.limit = limit
+    turns.limit_threads(limit)
     busy, counts = set(), []
 
     def task(item):
@@ -70,7 +71,7 @@ def test_an_error_in_any_thread_reaches_the_caller_and_frees_the_threads(start):
 
 
 def test_a_short_job_overtakes_a_long_one(start):
-    threads.turns.limit = 1
+    turns.limit_threads(1)
     stop, begun = threading.Event(), threading.Event()
     long = start(lambda: until(stop, begun))
     begun.wait(LONG)
@@ -149,7 +150,7 @@ def test_a_job_set_aside_with_a_lock_does_not_stop_everything(start, monkeypatch
 
 @pytest.mark.parametrize(("limit", "beside"), [(1, False), (2, True)])
 def test_work_alongside_needs_a_spare_thread_and_ends_with_its_block(limit, beside):
-    threads.turns.limit = limit
+    turns.limit_threads(limit)
     begun, log = threading.Event(), []
     with threads.alongside(lambda: log.append(until(threading.Event(), begun))):
         assert begun.wait(LONG if beside else 0.05) == beside
@@ -158,7 +159,7 @@ def test_work_alongside_needs_a_spare_thread_and_ends_with_its_block(limit, besi
 
 @pytest.mark.parametrize("limit", [1, 2])
 def test_work_alongside_gives_its_result_or_its_error(limit):
-    threads.turns.limit = limit
+    turns.limit_threads(limit)
     with threads.alongside(lambda: 7) as result:
         assert result() == 7
     with threads.alongside(lambda: 1 / 0) as result, pytest.raises(ZeroDivisionError):
