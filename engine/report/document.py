@@ -11,7 +11,7 @@ from ..runtime.threads import portion
 from ..search.planner import Plan
 from ..search.scoring import Scored
 from ..stages.insight import NO_SPEC, Operating
-from ..study.groups import with_groups
+from ..study.groups import group_header
 from ..study.rounds import forecast_checks
 from ..version import __version__
 from ..workflow import Workflow
@@ -94,12 +94,10 @@ def _next_runs(flow: Workflow, plan: Plan | None) -> tuple[str, Scored, list[str
     if plan and pending.empty:
         rows = flow.planning.score(plan.recipes)
         names = [f"Pick {row + 1}" for row in range(len(plan.recipes))]  # a sheet of medoids may take the next IDs
-        return (
-            f"{plan.message} {plan.remark}".strip(),
-            rows,
-            list(plan.reasons),
-            with_groups(flow.study, picks_table(flow, rows, plan.reasons, names), plan.groups),
-        )
+        table = picks_table(flow, rows, plan.reasons, names)
+        if len(plan.groups):  # after the name, which every part of a wide table repeats
+            table.insert(1, group_header(flow.study), list(plan.groups))
+        return f"{plan.message} {plan.remark}".strip(), rows, list(plan.reasons), table
     held = {factor.name: factor.reference for factor in flow.runs.dataset.factors if factor.block}
     reasons = [flow.study.runs[position].purpose for position in pending.index]
     rows = flow.planning.score(pending.fillna(held))

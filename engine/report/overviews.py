@@ -77,15 +77,24 @@ def forecast_table(study: Study, checks: pd.DataFrame) -> pd.DataFrame:
         if response.binomial:
             cell = f"{'pass' if it.measured else 'fail'}\npredicted: {chance(it.predicted)} to pass"
         else:
-            mean, low, high = (digits(value, it.upper - it.lower) for value in (it.predicted, it.lower, it.upper))
+            measured, mean, low, high = _told_apart(response, it.measured, it.predicted, it.lower, it.upper)
             sign, side = ("", ">", "<")[it.beyond], ("", " (above the range)", " (below the range)")[it.missed]
-            measured = setting(it.measured)
-            if response.formula:  # worked out, so it has more digits than anyone measured
-                measured = min(measured, digits(it.measured), key=len)
             cell = f"{sign}{measured}{side}\npredicted: {mean} ({low} to {high})"
         run = it.run + "\nsimulated" * it.simulated
         rows.setdefault(it.run, {study.id_column: run})[response.label] = cell
     return pd.DataFrame(rows.values()).fillna("")
+
+
+def _told_apart(response: Response, value: float, mean: float, low: float, high: float) -> list[str]:
+    """With enough digits to show on which side of the range's ends the value lies."""
+    for more in range(9):
+        texts = [digits(it, (high - low) / 10**more) for it in (value, mean, low, high)]
+        short = max(digits(value), texts[0], key=len)  # a formula has more digits than anyone measured
+        texts[0] = min(setting(value), short, key=len) if response.formula else setting(value)
+        shown, _, least, most = (float(it.replace("–", "nan")) for it in texts)
+        if (shown < least, shown > most) == (value < low, value > high):
+            break
+    return texts
 
 
 def picks_among_the_pool(flow: Workflow, picks: Mapping[str, pd.DataFrame], x: str, y: str) -> go.Figure:

@@ -84,7 +84,9 @@ def _failures(study: Study, verdict: Verdict) -> str:
         if response.binomial:
             clauses.append(f"{run(row.run)} {'passed' if row.measured else 'failed'} {response.name}")
         else:
-            amount = with_unit(setting(float(f"{row.measured:.5g}")), response.unit)
+            rounded = float(f"{row.measured:.5g}")
+            looks_met = response.spec is not None and response.spec.ends[0] <= rounded <= response.spec.ends[1]
+            amount = with_unit(setting(row.measured if looks_met else rounded), response.unit)
             clauses.append(f"{run(row.run)} gave {response.name} {amount} (spec: {spec_phrase(response)})")
     return listed(clauses, 3)
 

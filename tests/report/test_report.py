@@ -20,6 +20,7 @@ from engine.workflow import Workflow
 from sample_data import simulate_lab
 from svemlab.cli import main
 from tests.conftest import QUICK_TEST, small
+from tests.stages.simulated import square
 
 THREE = ("Ionizable lipid", "Phospholipid", "Sterol")
 
@@ -128,3 +129,12 @@ def test_the_tests_picture_is_to_scale_and_keeps_the_furthest_shuffle(shuffles):
 def test_a_test_without_any_distance_can_be_drawn():
     drawn = sketches.strips(Signal(1.0, np.zeros(3), np.zeros(20)))
     assert {x for x, _, _ in drawn.real + drawn.shuffled} == {0}
+
+
+def test_each_part_of_a_wide_table_of_grouped_runs_names_the_pick():
+    study = square({"Y": lambda at: at["A"] + at["B"]}, [{"name": "Y", "goal": "max"}], count=10, plan={"runs": 2})
+    study = study.changed(factors=[it.changed(hard_to_change=True) for it in study.factors])
+    for name in "AB":
+        study = rename(study, name, name * 60)
+    parts = [it for it in re.findall(r"<table>.*?</table>", report_html(Workflow(study)), re.DOTALL) if "Pick 1" in it]
+    assert len(parts) > 1 and all("<tbody><tr><td>Pick 1</td>" in it for it in parts) and "R2-G1" in parts[0]

@@ -90,6 +90,20 @@ def test_a_worked_out_result_stands_beside_its_forecast_with_few_digits():
     assert forecast_table(study, forecast_checks(study)).third[0] == "3.33\npredicted: 3.0 (2.0 to 4.0)"
 
 
+@pytest.mark.parametrize(
+    ("value", "lower", "cell"),
+    [
+        (1.7, 1.72, "1.7 (below the range)\npredicted: 2.30 (1.72 to 3.00)"),
+        (1.68, 1.66, "1.68\npredicted: 2.30 (1.66 to 3.00)"),
+        (1.6, 1.72, "1.6 (below the range)\npredicted: 2.3 (1.7 to 3.0)"),
+    ],
+)
+def test_a_range_has_the_digits_that_show_on_which_side_a_result_lies(value, lower, cell):
+    study = measured([MOST], [1], y=[value]).study
+    study = study.changed(runs=[study.runs[0].changed(forecasts={"y": {"mean": 2.3, "lower": lower, "upper": 3}})])
+    assert forecast_table(study, forecast_checks(study)).iloc[0, 1] == cell
+
+
 def test_it_shows_the_recommended_recipe_with_its_own_numbers():
     flow = Workflow(awkward())
     found, best = summary(flow), flow.planning.score(flow.planning.best())
