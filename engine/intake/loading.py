@@ -5,8 +5,10 @@ from pathlib import Path
 from ..study import Study, parse_study
 from ..tables import ReadOptions, Table, table_from
 from ..tables.reader import file_content
+from .meanings import unasked
 from .mending import problem_with, refuse_problems
-from .runs import modelled_names, with_runs
+from .own_sheets import is_our_sheet
+from .runs import in_terms_of, modelled_names, with_runs
 
 __all__ = ["study_from", "table_from"]
 
@@ -16,6 +18,8 @@ def study_from(path: str | Path, data: str | Path | None, options: ReadOptions) 
     if data is None:
         return study
     table = table_from(data, options, modelled_names(study))
+    if is_our_sheet(table):
+        table = unasked(study, in_terms_of(study, table, modelled_names(study)))
     study = with_runs(study, table)
     refuse_problems(_problems(study, table))
     return study

@@ -1,18 +1,18 @@
 """What a returned sheet says outside the cells that were meant to be filled, and what that probably means."""
 
-import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..sheets.bench import DOUBT, NOTES, WHY_PICKED, is_sheet_column
-from ..sheets.weighing import Quantity
-from ..study import Finding, Run, Study, as_text, fold, listed
-from ..tables.cells import is_word
+from ..sheets.bench import NOTES, is_sheet_column
+from ..study import Cell, Finding, Run, Study, as_text, fold, listed
+from ..tables.edits import EDITED, MATERIALS, STUDY, cases
 from ..tables.names import vocabulary, words
-from ..tables.table import Table
+from ..tables.table import Edit, Table
 from .changed_amounts import as_made, changed_amounts
 from .mending import EXCLUDED, FAILED, Meaning, Mends
-from .typed_cards import CardEntry, card_entries, is_as_printed
+from .other_pages import ALL_ROWS, as_notes, as_results, emptied
+from .typed_cards import CardEntry, card_entries, is_as_printed, rows_by_title
+from .typed_over import TypedOver, typed_over
 from .vocabulary import names_remarks
 
 _FAILURE = vocabulary(
@@ -37,18 +37,33 @@ def understood(study: Study, table: Table, mends: Mends) -> Understood:
     known = {fold(run.id): run for run in study.runs}
     ids = zip(table.row_numbers, (fold(as_text(row.get(study.id_column))) for row in table.rows), strict=True)
     runs = {number: known[run_id] for number, run_id in ids if run_id in known}
-    cards, notes = card_entries(study, table)
-    table, taken, conflicts = _with_cards(study, _with_notes(table, _stray_words(study, table, runs)), runs, cards)
+    table = replace(table, findings=tuple(it for it in table.findings if it.code != EDITED))
+    cards, edits = card_entries(study, table)
+    notes = [Finding.of("emptied", page=page, places=places) for page, places in emptied(edits).items()]
+    table, taken, conflicts = _with_cards(study, table, runs, cards)
+    over = list(typed_over(study, table, runs))
+    table = _with_notes(table, [(it.row, f"{it.header}: {as_text(it.cell)}") for it in over if not it.result])
     if taken:
         notes.append(Finding.of("from_cards", count="1 entry was" if taken == 1 else f"{taken} entries were"))
     amounts, recorded = _amounts(study, table, runs, cards)
-    table = _with_notes(table.with_cells({**recorded, **mends}), _noted(mends))
-    meanings = [*conflicts, *amounts, *_over_predictions(study, table, runs), *_failures(study, table, runs)]
+    table = _with_notes(table.with_cells({**recorded, **mends}), [it for it in _noted(mends) if it[0] != ALL_ROWS])
+    meanings = [*conflicts, *amounts, *_over_predictions(over, runs), *_other_pages(study, table, runs, edits)]
+    meanings += _failures(study, table, runs)
+    table = _with_notes(
+        table, [(row, text) for at, text in _noted(mends) if at == ALL_ROWS for row in table.row_numbers]
+    )
     return Understood(table, [it for it in meanings if _mark(it.question) not in mends], notes)
 
 
+def unasked(study: Study, table: Table) -> Table:
+    """Where nobody can be asked: with the entries of its cards, and each question as a finding."""
+    read = understood(study.changed(runs=(), rounds=()), table, {})
+    questions = [it.question for it in read.meanings]
+    return read.table.with_columns({}, *read.notes, *questions, *[Finding.of("left_open")] * bool(questions))
+
+
 def _mark(question: Finding) -> tuple[int, str]:
-    return question.row or 0, f"{_SETTLED}{question.code} {question.column}"
+    return question.row or 0, f"{_SETTLED}{question.code} {question.column or question.args.get('page')}"
 
 
 def _meaning(question: Finding, answers: Mapping[str, Mends], note: Mapping[int, str] | None = None) -> Meaning:
@@ -78,19 +93,6 @@ def _with_notes(table: Table, notes: list[tuple[int, str]]) -> Table:
 
 def _has_note(run: Run | None, text: str) -> bool:
     return run is not None and any(isinstance(it, str) and fold(text) in fold(it) for it in run.values.values())
-
-
-def _stray_words(study: Study, table: Table, runs: Mapping[int, Run]) -> list[tuple[int, str]]:
-    """Words in the columns that were printed for reading only."""
-    found = []
-    for number, row in zip(table.row_numbers, table.rows, strict=True):
-        run = runs.get(number)
-        printed = {WHY_PICKED: run.purpose, DOUBT: run.doubt} if run else {}
-        for header, cell in ((c, it) for c, it in row.items() if isinstance(it, str) and is_sheet_column(study, c)):
-            for_numbers = Quantity.of(header) or header.startswith(("Predicted ", "Run order"))
-            if (for_numbers and is_word(cell)) or (printed.get(header) and fold(cell) != fold(printed[header])):
-                found.append((number, f"{header}: {cell}"))
-    return found
 
 
 def _with_cards(
@@ -158,28 +160,35 @@ def _amounts(
     return [_meaning(asked, {**answers, "Keep the plan, and note the amounts": {}}, notes)], recorded
 
 
-def _over_predictions(study: Study, table: Table, runs: Mapping[int, Run]) -> Iterator[Meaning]:
-    """A sheet shows predictions to four digits."""
-    rows = dict(zip(table.row_numbers, table.rows, strict=True))
-    for response in (it for it in study.measures if not it.binomial):
-        typed: dict[int, float] = {}
-        for number, run in ((n, it) for n, it in runs.items() if response.name in it.forecasts):
-            forecast, row = run.forecasts[response.name], rows[number]
-            printed = [it for it in (forecast.mean, forecast.lower, forecast.upper) if it is not None]
-            headers = [c for c in row if re.match(rf"Predicted {re.escape(response.name)}(?:$| \(|, (?:low|high) )", c)]
-            for cell in (it for c in headers if isinstance(it := row[c], float)):
-                if all(abs(cell - it) > 1e-3 * abs(it) for it in printed) and row.get(response.name) is None:
-                    typed |= {} if _has_note(run, _over(response.name, cell)) else {number: cell}
-        if typed:
+def _over_predictions(over: list[TypedOver], runs: Mapping[int, Run]) -> Iterator[Meaning]:
+    for name in dict.fromkeys(it.result for it in over if it.result):
+        typed = {it.row: it.cell for it in over if it.result == name}
+        if typed := {row: cell for row, cell in typed.items() if not _has_note(runs.get(row), _over(name, cell))}:
             where = f"row{'s' if len(typed) > 1 else ''} {listed(map(str, typed), 5)}"
-            results = {(number, response.name): cell for number, cell in typed.items()}
+            results = {(row, name): cell for row, cell in typed.items()}
             answers = {"They are the results": results, "Keep them as notes": {}}
-            notes = {number: _over(response.name, cell) for number, cell in typed.items()}
-            yield _meaning(Finding.of("over_prediction", column=response.name, where=where), answers, notes)
+            notes = {row: _over(name, cell) for row, cell in typed.items()}
+            yield _meaning(Finding.of("over_prediction", column=name, where=where), answers, notes)
 
 
-def _over(name: str, cell: float) -> str:
+def _over(name: str, cell: Cell) -> str:
     return f"{_TYPED_OVER} {name}: {as_text(cell)}"
+
+
+def _other_pages(study: Study, table: Table, runs: Mapping[int, Run], edits: list[Edit]) -> Iterator[Meaning]:
+    """One question for each page, unless the study has what is on it already."""
+    rows, typed = rows_by_title(study, table), [it for it in edits if it.cell is not None and not it.header]
+    for page in dict.fromkeys(it.page for it in typed):
+        own = sorted((it for it in typed if it.page == page), key=lambda it: (it.row, it.column))
+        notes, results = as_notes(own, rows), as_results(study, own, rows)
+        noted = all(_has_note(runs.get(row or table.row_numbers[0]), text) for row, text in notes.items())
+        entered = all(row in runs and runs[row].values.get(name) == it for (row, name), it in results.items())
+        if noted or (results and entered):
+            continue
+        likely = "results" if results else {STUDY: "study", MATERIALS: "materials"}.get(page, "notes")
+        answers: dict[str, Mends] = {"They are the results": results} if results else {}
+        answers["Keep as notes"] = {(row, f"{_SETTLED}page {page} note"): text for row, text in notes.items()}
+        yield _meaning(Finding.of("page_meaning", likely=likely, **cases(page, own)), answers | {"Leave out": {}})
 
 
 def _failures(study: Study, table: Table, runs: Mapping[int, Run]) -> Iterator[Meaning]:

@@ -14,7 +14,7 @@ from ..tables.cells import limit_side
 from ..tables.levels import level_key, meant
 from ..tables.table import Table
 from .matching import Matcher, Row
-from .meanings import Understood, understood
+from .meanings import Understood, unasked, understood
 from .mending import EXCLUDED, FAILED, Mends, Repairs, Slip, problem_with, refuse_problems, repairs_of
 from .odd_values import OddValue, kept, unconfirmed
 from .own_sheets import as_planned, unopened_round, with_chances_as_shares, with_rounds_opened
@@ -146,9 +146,14 @@ def _unreadable(study: Study, table: Table, mends: Mends) -> Repairs:
     return repairs_of(study, cells, [it for it in slips if (int(it.places[0]), it.column) not in mends])
 
 
+def raises_questions(study: Study, table: Table) -> bool:
+    """Whether the sheet says something whose meaning only its user knows."""
+    return bool(_in_own_terms(study, table, {}).meanings)
+
+
 def with_first_round(study: Study, table: Table) -> Study:
     """For a study without runs. Unlike a preview it takes bad cells, which are then mended in the study."""
-    study = with_runs(study, with_chances_as_shares(table))
+    study = with_runs(study, unasked(study, _in_terms_of(study, table)))
     own = [name for name in study.columns if not is_sheet_column(study, name)]
     runs = [
         as_planned(study, it.id, {c: it.values[c] for c in own if c in it.values}, it.values, 1) for it in study.runs
@@ -179,10 +184,13 @@ def _belonging(study: Study, table: Table) -> int:
     return 2 if 2 * len(known) > len(rows) else int(any(unopened_round(study, row.id) for row in rows))
 
 
-def _in_own_terms(study: Study, table: Table, mends: Mends) -> Understood:
+def _in_terms_of(study: Study, table: Table) -> Table:
     refuse_too_many(table)
-    table = in_terms_of(study, with_chances_as_shares(table), [*study.all_columns, study.id_column])
-    read = understood(study, table, mends)
+    return in_terms_of(study, with_chances_as_shares(table), [*study.all_columns, study.id_column])
+
+
+def _in_own_terms(study: Study, table: Table, mends: Mends) -> Understood:
+    read = understood(study, _in_terms_of(study, table), mends)
     rows = dict(zip(read.table.row_numbers, read.table.rows, strict=True))
     failed = [(number, it.name) for number, column in mends if column == FAILED for it in study.measures]
     words = {(number, name): None for number, name in failed if problem_with(study, name, rows[number].get(name), "")}

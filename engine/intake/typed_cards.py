@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 from ..sheets.bench import NOTES
 from ..sheets.weighing import Quantity
-from ..study import Cell, Finding, Study, as_setting, as_text, fold
+from ..study import Cell, Study, as_setting, as_text, fold
 from ..study.groups import group_header
 from ..tables.cells import parse_cell
+from ..tables.edits import CARDS
 from ..tables.grid import Raw
-from ..tables.table import CardLine, Table
+from ..tables.table import CardLine, Edit, Table
 
 _SHARE, _AMOUNT, _VOLUME, _AS_MADE = 2, 3, 4, 5  # a card's columns
 _WITH_UNIT = re.compile(r"([-−]?[\d.,]+(?:e[-+]?\d+)?) ?\D.*")
@@ -24,33 +25,43 @@ class CardEntry:
     printed: bool = False  # the card came with a value here, so it may be unchanged
 
 
-def card_entries(study: Study, table: Table) -> tuple[list[CardEntry], list[Finding]]:
-    """`table` is in the study's terms. The findings name what was typed where nothing belongs."""
+def rows_by_title(study: Study, table: Table) -> dict[str, list[int]]:
+    """By a run's ID, and by the title of a group's card; both folded."""
     rows: dict[str, list[int]] = {}
     for number, row in zip(table.row_numbers, table.rows, strict=True):
-        for title in (as_text(row.get(study.id_column)), f"Group {as_text(row.get(group_header(study)))}"):
+        group = as_text(row.get(group_header(study)))
+        for title in filter(None, [as_text(row.get(study.id_column)), group and f"Group {group}"]):
             rows.setdefault(fold(title), []).append(number)
-    entries, unread = [], []
-    for line in (it for it in table.cards if it.cells.get(_AS_MADE) != "As made"):
-        found = list(_cells(study, table, line))
-        entries += [CardEntry(number, *it) for number in rows.get(fold(line.title), ()) for it in found]
-        typed = [cell for _, cell, printed in found if not printed] if found else list(line.cells.values())
-        if typed and not (found and fold(line.title) in rows):
-            unread.append(Finding.of("card_unread", text=as_text(typed[0]), label=line.label, run=line.title))
-    return entries, unread
+    return rows
 
 
-def _cells(study: Study, table: Table, line: CardLine) -> Iterator[tuple[str, Cell, bool]]:
-    """The table's column for each of the line's cells, its value, and whether one was printed there."""
+def card_entries(study: Study, table: Table) -> tuple[list[CardEntry], list[Edit]]:
+    """`table` is in the study's terms. Also gives the workbook's edits that are no entry on a card."""
+    rows, entries = rows_by_title(study, table), []
+    others = {(it.page, it.row, it.column): it for it in table.edits}
+    for line in table.cards:
+        for place, column, cell, printed in _cells(study, table, line):
+            typed = (at := (CARDS, line.row, place)) in others or not printed
+            if fold(line.title) in rows and not (Quantity.of(column) and isinstance(cell, str)):
+                others.pop(at, None)
+                if typed or not table.imprinted:
+                    entries += [CardEntry(number, column, cell, not typed) for number in rows[fold(line.title)]]
+            elif typed:
+                others[at] = Edit(*at, line.cells[place], line.title, line.label)
+    return entries, list(others.values())
+
+
+def _cells(study: Study, table: Table, line: CardLine) -> Iterator[tuple[int, str, Cell, bool]]:
+    """For the line's cells: the place, the table's column, the value, and whether one was printed there."""
     called = {fold(former): name for former, name in study.former_names.items()}
     called |= {fold(text): it.name for it in study.variables for text in (it.label, it.name)}
     label = fold(line.label)
     name = called.get(label) or called.get(label.rpartition(" (")[0]) or called.get(label.rpartition(": ")[0])
-    first = line.cells[min(line.cells)]
+    first = line.cells[place := min(line.cells)]
     if line.label == NOTES:
-        yield NOTES, as_text(first), False
+        yield place, NOTES, as_text(first), False
     elif name and name in (it.name for it in study.measures):
-        yield name, parse_cell(first) if isinstance(first, str) else float(first), False
+        yield place, name, parse_cell(first) if isinstance(first, str) else float(first), False
     else:
         headers = {it.stock: c for c in table.columns if (it := Quantity.of(c)) and it.name == (name or line.label)}
         made = headers.get(_VOLUME in line.cells, name)
@@ -58,7 +69,7 @@ def _cells(study: Study, table: Table, line: CardLine) -> Iterator[tuple[str, Ce
         for place, cell in sorted(line.cells.items(), reverse=True):
             if column := columns.get(place):
                 level = any(it.name == column and not it.numeric for it in study.factors)
-                yield column, as_text(cell) if level else _number(cell), place != _AS_MADE
+                yield place, column, as_text(cell) if level else _number(cell), place != _AS_MADE
 
 
 def _number(cell: Raw) -> Cell:

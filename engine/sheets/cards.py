@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..study import Factor, Study, as_setting, as_text, listed, with_unit
 from ..study.groups import groups_in, hard_names
+from ..tables.cards import AS_MADE
 from .bench import CHANCE, DOUBT, RUN_ORDER, SCORE, WEIGHING_NOTE, WHY_PICKED, our_column, setting_column
 from .materials import material_names, material_totals, quantities
 from .pages import BORDER, DOUBTFUL, HEADER, IF_FAILED, TO_FILL, Styles, height_of, set_up_printing
@@ -146,7 +147,7 @@ class _Cards:
 def _headings(found: Sequence[Quantity]) -> _Line:
     batch = next((f"For a {it.per}" for it in found if not it.stock), "")
     stock = "Stock to pipette" * any(it.stock for it in found)
-    texts = ("In the recipe", "Amount", stock, "As made")
+    texts = ("In the recipe", "Amount", stock, AS_MADE)
     return [_Cell(batch, {**_LEFT, **_HEADING}), *(_Cell(text, {**_PLAIN, **_HEADING}) for text in texts)]
 
 

@@ -14,7 +14,9 @@ import pandas as pd
 from ..study import AtMost, Constraint, Factor, Forbidden, Ratio, Response, Study, as_text
 from ..study.groups import groups_in
 from ..tables.cells import FORMULA_START
+from ..tables.imprint import IMPRINT, imprint_of
 from ..tables.names import SHEET_NAMES
+from ..tables.reader import pages_of
 from ..version import __version__
 from .bench import DOUBT, NOTES, ROUND_DOUBTS, SCORE, WEIGHING_NOTE, is_sheet_column
 from .cards import has_cards, write_cards, write_materials
@@ -42,10 +44,14 @@ _CARDS, _MATERIALS = "Cards", "Materials"
 
 def to_workbook(study: Study, sheet: pd.DataFrame, doubts: Sequence[str] = ()) -> bytes:
     """Doubts about the round, given here or in the sheet's column for them, are printed under the table."""
-    import xlsxwriter  # here, so that a command that prints CSV starts without it
-
     if ROUND_DOUBTS in sheet and is_sheet_column(study, ROUND_DOUBTS):
         doubts, sheet = doubts or sheet[ROUND_DOUBTS].dropna().tolist(), sheet.drop(columns=ROUND_DOUBTS)
+    return _workbook(study, sheet, doubts, list(imprint_of(pages_of(_workbook(study, sheet, doubts, [])))))
+
+
+def _workbook(study: Study, sheet: pd.DataFrame, doubts: Sequence[str], imprint: Sequence[str]) -> bytes:
+    import xlsxwriter  # here, so that a command that prints CSV starts without it
+
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         book.set_properties({"title": study.name[:255]})
@@ -54,6 +60,10 @@ def to_workbook(study: Study, sheet: pd.DataFrame, doubts: Sequence[str] = ()) -
             write_cards(book, _CARDS, study, sheet, doubts)
             write_materials(book, _MATERIALS, study, sheet)
         _write_record(book, study, doubts)
+        if imprint:
+            page = book.add_worksheet(IMPRINT)
+            page.write_column(0, 0, imprint)
+            page.hide()
     return buffer.getvalue()
 
 

@@ -4,16 +4,24 @@ from .grid import Grid
 from .header import label
 from .table import CardLine
 
+AS_MADE = "As made"
 _BETWEEN = " · "  # the parts of a card's title
 
 
+def card_title(text: str) -> str:
+    """A run's ID, or "Group" and a group's name, if a card opens with this text."""
+    opens = any(f"{_BETWEEN}{word} " in text for word in ("make as", "group", "weigh and", "set up"))
+    return text.partition(_BETWEEN)[0] if opens else ""
+
+
 def card_lines(grid: Grid) -> tuple[CardLine, ...]:
-    """Each line that has more than its label, with the first part of the title above it."""
-    lines, title = [], ""
-    for _, row in sorted(grid.rows.items()):
+    """Each line that has more than its label. A label that comes again is on a card whose title was lost."""
+    lines, title, seen = [], "", set[str]()
+    for number, row in sorted(grid.rows.items()):
         first = label(row.get(1, ""))
-        if set(row) != {1}:
-            lines.append(CardLine(title, first, {column: cell for column, cell in row.items() if column > 1}))
-        elif any(f"{_BETWEEN}{word} " in first for word in ("make as", "group", "weigh and", "set up")):
-            title = first.partition(_BETWEEN)[0]
+        if (opened := card_title(first)) or (first and first in seen):
+            title, seen = opened, set()
+        seen.add(first)
+        if set(row) != {1} and not opened and row.get(5) != AS_MADE:
+            lines.append(CardLine(number, title, first, {column: cell for column, cell in row.items() if column > 1}))
     return tuple(lines)

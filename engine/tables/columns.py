@@ -190,7 +190,8 @@ def _respelled(column: Column, numbers: Mapping[int, float | None]) -> list[Find
 
 def _percentages(column: Column) -> list[Finding]:
     formatted = [row for row in column.numbers if isinstance(column.cells[row], Percent)]
-    signed = {row for row in column.numbers if isinstance(cell := column.cells[row], str) and cell[-1] in "%％"}
+    typed = column.cells | column.dress.written
+    signed = {row for row in column.numbers if isinstance(cell := typed[row], str) and cell[-1] in "%％"}
     findings = []
     if formatted:
         shown = as_text(column.cells[formatted[0]])

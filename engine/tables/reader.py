@@ -9,15 +9,14 @@ from ..errors import InputError
 from ..study import Finding
 from ..study.wording.spelling import letters, quoted
 from . import limits
-from .cards import card_lines
 from .columns import Column, Notation, read_column, written
 from .data_rows import runs_of, unseen_and_struck
+from .edits import is_ours, with_edits
 from .extent import find_table
 from .grid import Grid, Percent, Row, Sheet
 from .header import column_names
 from .layout import NoTable
 from .limits import refuse_above
-from .names import SHEET_NAMES
 from .readers import ods, xls, xlsx
 from .readers.archive import Archive
 from .readers.delimited import read_text
@@ -104,11 +103,20 @@ def _from_workbook(sheets: list[Sheet], name: str, options: ReadOptions, wanted:
             return replace(_table(grid, name, options), sheet=sheet.name)
 
     table = replace(chosen_table(sheets, read, options, wanted), sheets=tuple(sheet.name for sheet in sheets))
-    runs, _, cards, _ = SHEET_NAMES
-    if table.sheet == runs and cards in table.sheets:
+    return with_edits(table, {sheet.name: _page(sheet) for sheet in sheets}) if is_ours(table) else table
+
+
+def _page(sheet: Sheet) -> Grid:
+    """One that cannot be read, such as an instrument's log that is too long, must not cost the results."""
+    try:
         with _undamaged():
-            return replace(table, cards=card_lines(sheets[table.sheets.index(cards)].load()))
-    return table
+            return sheet.load()
+    except InputError as error:
+        return Grid({1: {1: f"(not read) {error}"}})
+
+
+def pages_of(content: bytes) -> dict[str, Grid]:
+    return {sheet.name: _page(sheet) for sheet in _sheets(content)}
 
 
 def _table(grid: Grid, name: str, options: ReadOptions) -> Table:

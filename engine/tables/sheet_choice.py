@@ -10,6 +10,7 @@ from ..study import Cell, fold, listed
 from ..study.wording.spelling import quoted
 from . import limits
 from .grid import Sheet
+from .imprint import IMPRINT
 from .layout import NoHeader, NoTable, UnclearLayout
 from .names import SHEET_NAMES
 from .table import AmbiguousFile, ReadOptions, Table, doubted
@@ -24,8 +25,8 @@ def chosen_table(
 ) -> Table:
     if options.sheet is not None:
         return read(_sheet_called(sheets, options.sheet))
-    if sheets[0].name == SHEET_NAMES[0]:
-        sheets = [sheets[0], *(sheet for sheet in sheets[1:] if sheet.name not in SHEET_NAMES)]
+    if sheets[0].name == SHEET_NAMES[0] or any(sheet.name == IMPRINT for sheet in sheets):
+        sheets = [sheet for sheet in sheets if sheet.name not in (*SHEET_NAMES[1:], IMPRINT)] or sheets
     table = _likeliest([sheet for sheet in sheets if not sheet.hidden] or sheets, read, options, wanted)
     others = [sheet.name for sheet in sheets if sheet.name != table.sheet]
     notes = [doubted("sheet_chosen", text=table.sheet or "", texts=others)] if others else []

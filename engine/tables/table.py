@@ -39,7 +39,20 @@ class AmbiguousFile(InputError):
         self.choices = choices
 
 
+class Edit(NamedTuple):
+    """A cell of one of our workbooks that is not as we wrote it."""
+
+    page: str
+    row: int
+    column: int  # 0 for a whole row that was removed
+    cell: float | str | None
+    title: str = ""  # of the card that it is on
+    label: str = ""  # the first cell of its row
+    header: str = ""  # if it was read as a cell of the table
+
+
 class CardLine(NamedTuple):
+    row: int
     title: str  # a run's ID, or "Group" and a group's name
     label: str
     cells: dict[int, float | str]  # by the sheet's column
@@ -63,6 +76,8 @@ class Table:
     percents: tuple[str, ...] = ()  # the columns whose cells are formatted as percentages
     turned: dict[str, int] = field(default_factory=dict)  # if the runs stood in columns: the row that each name had
     cards: tuple[CardLine, ...] = ()  # if it is one of our workbooks: the lines on its page of cards
+    edits: tuple[Edit, ...] = ()  # and the cells that were changed on any page
+    imprinted: bool = False  # those are all of them, since it has its checksums
     rivals: dict[str, str] = field(default_factory=dict)  # if several sheets may hold the runs: a glimpse of each
 
     def column(self, name: str) -> list[Cell]:
@@ -108,6 +123,7 @@ class Table:
             formulas={name: tuple(new.get(it, it) for it in used) for name, used in keyed(self.formulas).items()},
             percents=tuple(new.get(it, it) for it in self.percents),
             turned=keyed(self.turned),
+            edits=tuple(it._replace(header=new.get(it.header, it.header)) for it in self.edits),
             findings=tuple(it.changed(column=new[it.column]) if it.column in new else it for it in self.findings),
         )
 

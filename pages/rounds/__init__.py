@@ -12,8 +12,8 @@ from engine.study.rounds import forecast_checks
 from pages.rounds.history import history
 from pages.rounds.late_points import late_points
 from pages.rounds.progress import progress
-from pages.rounds.results import results
-from ui import shell
+from pages.rounds.results import results, sheet_preview
+from ui import shell, uploads
 from ui.downloads import download, study_download
 from ui.jobs import computed
 from ui.session import session
@@ -23,7 +23,9 @@ from ui.text import conclusion, note, say_all
 def page() -> None:
     study = session().study
     if not study.own_runs or not study.measures:
-        if study.sources:
+        if uploads.waiting("results"):
+            sheet_preview()
+        elif study.sources:
             shell.missing("There is no round yet. Plan the first one from what the related study found.", "Candidates")
         else:
             shell.missing("There is no round yet. Name the factors and results, then design the first runs.", "Factors")

@@ -87,15 +87,15 @@ def _typing(study: Study, number: int) -> None:
 
 def _uploading() -> None:
     uploads.file_input("results", "The filled sheet. Rows are matched by their ID, in any order.")
-    _preview()
+    sheet_preview()
 
 
 def _pasting() -> None:
     uploads.paste_input("results")
-    _preview()
+    sheet_preview()
 
 
-def _preview() -> None:
+def sheet_preview() -> None:
     if (upload := uploads.waiting("results")) is None:
         return
     if found := uploads.settled(upload):

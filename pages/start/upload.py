@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.intake.own_sheets import is_our_sheet
-from engine.intake.results import likeliest_owners, with_first_round
+from engine.intake.results import likeliest_owners, raises_questions, with_first_round
 from engine.report.words import counted
 from engine.store.studies import StoreError
 from engine.study import Study, parse_study
@@ -90,14 +90,14 @@ def _ask_which(upload: uploads.Upload, owners: dict[str, Study]) -> None:
 
 
 def _bring_back(upload: uploads.Upload, key: str) -> None:
-    """To the preview on the Rounds page. A study without runs has none to overwrite, and takes the sheet at once."""
+    """To the preview on the Rounds page. A study without runs has none to lose, and takes a plain sheet at once."""
     state = session()
     uploads.forget("start")
     state.open(key)
     if state.key != key or not isinstance(table := upload.result(), Table):
         return
     state.tell("info", f"{upload.name} is a sheet of the study “{state.study.name}”.")
-    if not state.study.runs:
+    if not state.study.runs and not raises_questions(state.study, table):
         state.attempt(f"Read {upload.name}", lambda study: with_first_round(study, table), "Data")
         return
     uploads.hold("results", upload)

@@ -155,7 +155,7 @@ def test_a_card_for_each_run_and_none_split_by_a_page():
     study = lipids(stocks=[20, None, None, None], batch=1)
     sheet = bench_sheet(study, pd.concat([ADVISED] * 4), doubts=DOUBTS)
     book = openpyxl.load_workbook(io.BytesIO(to_workbook(study, sheet)))
-    assert book.sheetnames == ["Runs", "Cards", "Materials", "Study"]
+    assert [it.title for it in book if it.sheet_state == "visible"] == ["Runs", "Cards", "Materials", "Study"]
     lines = [[cell for cell in row if cell] for row in book["Cards"].values]
     starts = [row for row, line in enumerate(lines) if line and line[0].startswith("R1-")]
     assert len(starts) == 8 and lines[1] == [" ".join(DOUBTS)]

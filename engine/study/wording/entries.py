@@ -4,8 +4,18 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..value import as_text, listed
+from .spelling import quoted
 
 _MOST_CASES = 4
+_LIKELY_MEANINGS = {
+    "results": "The page has runs and the name of a result. Are those the results? If it is a filled copy of the "
+    "whole table, choose it as the sheet to read.",
+    "materials": "That is probably a remark on a material, such as its lot or how much was used. It changes no recipe: "
+    "type what went into a run in its row, or on its card.",
+    "study": "That page only records the study. To change a range, a limit or a goal, use the Factors or the Goals "
+    "page, or the study file.",
+    "notes": "That is probably a remark on the runs.",
+}
 _WHY_ODD = {
     "off_total": "the mixture then adds up to {found}, not to {total}",
     "beyond_bounds": "that is {side} its bound of {limit}",
@@ -48,6 +58,25 @@ def _amounts_changed(cases: Sequence[Sequence[str]]) -> str:
     return f"The sheet has other amounts than were planned: {named}. Is that what was made?"
 
 
+def _page_edited(page: str, cases: Sequence[Sequence[str]], count: int, likely: str = "") -> str:
+    named = [
+        f"{quoted(text)} in {cell}"
+        + f", beside {quoted(label)}" * bool(label)
+        + f", on the card of {card}" * bool(card)
+        for cell, card, label, text in cases
+    ]
+    named += [f"and {count - len(cases)} more"] * (count > len(cases))
+    meaning = _LIKELY_MEANINGS.get(likely, "Only the table of runs is read.")
+    return f"Typed on the page {quoted(page)}: {'; '.join(named)}. {meaning}"
+
+
+def _emptied(page: str, places: Sequence[str]) -> str:
+    return (
+        f"Deleted from the page {quoted(page)}: {listed(places, 5)}. That changes nothing in the study. "
+        "For an ingredient that was left out, type 0; for a run that could not be made, write “failed” under Notes."
+    )
+
+
 WORDINGS: dict[str, str | Callable[..., str]] = {
     **_WHY_ODD,
     "odd_value": _odd_value,
@@ -72,5 +101,9 @@ WORDINGS: dict[str, str | Callable[..., str]] = {
     "over_prediction": "Numbers were typed over the predictions of {column} in {where}. Are they the results?",
     "card_differs": "{run} has {column} {sheet} on the page “Runs”, and {card} on its card. Which is right?",
     "from_cards": "{count} taken from the page “Cards”.",
-    "card_unread": "“{text}” beside “{label}” on the card of {run} belongs to no row or column, and is left out.",
+    "page_edited": _page_edited,
+    "page_meaning": _page_edited,
+    "emptied": _emptied,
+    "left_open": "Nobody was asked, so the runs count as the table has them. "
+    "Mend the table, or upload the sheet on the app's Rounds page and answer there.",
 }
