@@ -23,7 +23,7 @@ class ChangedAmount:
     row: int
     quantity: Quantity
     given: float
-    printed: float
+    printed: float | None  # None if the study can no longer work it out
 
 
 def changed_amounts(
@@ -34,13 +34,18 @@ def changed_amounts(
     rows = dict(zip(table.row_numbers, table.rows, strict=True))
     plans = [{**row, **(runs[number].planned if number in runs else {})} for number, row in rows.items()]
     planned, as_set = (_amounts(study, it, list(quantities.values())) for it in (plans, list(rows.values())))
+    edited = {(it.row, it.header) for it in table.edits}
     for header, quantity in quantities.items():
         if quantity not in planned or quantity not in as_set:
+            typed = {number: row[header] for number, row in rows.items() if (number, header) in edited}
+            typed |= {it.row: it.cell for it in cards if it.column == header and not it.printed}
+            yield from (ChangedAmount(row, quantity, it, None) for row, it in typed.items() if isinstance(it, float))
             continue
         digit = precision([cell for cell in table.column(header) if isinstance(cell, float)]) or 0
         digit = 1.01 * min(max(digit, precision(planned[quantity]) or 0), 0.005 * np.nanmax([0, *planned[quantity]]))
         for at, (number, row) in enumerate(rows.items()):
-            said = [*(it.cell for it in cards if (it.row, it.column) == (number, header)), row[header]]
+            said = [it.cell for it in cards if (it.row, it.column) == (number, header)]
+            said += [row[header]] if (number, header) in edited or not table.imprinted else []
             expected = np.array([planned[quantity][at], as_set[quantity][at]])
             if other := [it for it in said if isinstance(it, float) and np.all(np.abs(it - expected) > digit)]:
                 yield ChangedAmount(number, quantity, other[0], float(expected[0]))

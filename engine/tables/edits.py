@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..study import Finding, as_text
 from ..study.wording.spelling import letters
@@ -49,7 +50,7 @@ def with_edits(table: Table, pages: Mapping[str, Grid]) -> Table:
     )
 
 
-def cases(page: str, edits: Sequence[Edit]) -> dict[str, str | int | list[tuple[str, ...]]]:
+def cases(page: str, edits: Sequence[Edit]) -> dict[str, Any]:
     """The arguments of a finding that names these edits of one page."""
     named = [
         (f"{letters(it.column)}{it.row}", it.title, it.label, as_text(it.cell)[:200]) for it in edits[:_MOST_NAMED]

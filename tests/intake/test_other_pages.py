@@ -114,6 +114,11 @@ def test_a_line_that_names_a_run_goes_to_that_run(book, page):
     assert [(run.status, "Notes" in run.values) for run in runs] == [("ok", False), ("failed", True), ("ok", False)]
 
 
+def test_a_card_has_every_digit_of_a_setting():
+    sheet = to_workbook(STUDY, SHEET.assign(**{"Temp (°C)": 13560063.0}))
+    assert beside(openpyxl.load_workbook(io.BytesIO(sheet))["Cards"], "Temp", 2).value == "13560063 °C"
+
+
 def test_results_on_an_added_page(book):
     page = book.create_sheet("Zetasizer")
     for row in [["Monday"], ["Sample", "Size (nm)"], ["R1-03", 77.5], ["r1-01", "80,5"]]:
@@ -168,6 +173,15 @@ def test_another_batch_size_is_no_alarm(book):
         for run in (1, 2, 3):
             under(book, header, run).value /= 2
     assert_silent(read(book))
+
+
+def test_amounts_that_the_study_now_works_out_otherwise_or_not_at_all(book):
+    moles = STUDY.changed(mixtures=[STUDY.mixtures[0].changed(basis="moles")])
+    weighed = moles.changed(factors=[it.changed(molar_mass=100 * len(it.name)) for it in moles.factors])
+    assert_silent(read(book), weighed)
+    under(book, PEG, 1).value = 23
+    noted = answered(read(book), "Keep the plan, and note the amounts", study=moles)
+    assert noted.runs[0].values["Notes"] == "On the sheet: PEG 23 g"
 
 
 @pytest.mark.parametrize("spoil", [lambda book: book.remove(book["Checksums"]), lambda it: it["Checksums"].append([1])])

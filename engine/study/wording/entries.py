@@ -54,7 +54,7 @@ def _by_factor(template: str) -> Callable[..., str]:
 
 
 def _amounts_changed(cases: Sequence[Sequence[str]]) -> str:
-    named = listed((f"{name} {given} for {printed} in row {row}" for row, name, given, printed in cases), 3)
+    named = listed((f"{name} {given}{old and f' for {old}'} in row {row}" for row, name, given, old in cases), 3)
     return f"The sheet has other amounts than were planned: {named}. Is that what was made?"
 
 
