@@ -48,6 +48,7 @@ def on_edit(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], No
 
         state.inbox.entries += 1
         state.inbox.refusal = ""
+        state.said.clear()
         _carry_out(state, lambda: current(value), taken)
 
     state.inbox.widgets[key] = changed
@@ -103,6 +104,8 @@ def _click(state: Session, key: str, act: Callable[[], object]) -> None:
     inbox = state.inbox
 
     def checked() -> None:
+        if inbox.clicks[key].entries == inbox.entries:  # or else they are about an entry just made, and still unread
+            state.said.clear()
         if inbox.clicks[key].final and inbox.refusal:
             state.tell("error", f"{inbox.refusal}\nMend that entry, or click again to go on without it.")
         elif inbox.clicks[key].generation != state.generation:

@@ -58,7 +58,12 @@ def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
     """Only the open tab is computed, and it is still open after a page change. Titles are plain text."""
     views, key, titles = session().views, f"tabs:{name}", [literal(title) for title in contents]
     show(key, views[key] if views.get(key) in titles else titles[0])
-    opened = st.tabs(titles, key=key, on_change=lambda: views.update({key: st.session_state[key]}))
+
+    def switch() -> None:
+        views[key] = st.session_state[key]
+        session().said.clear()
+
+    opened = st.tabs(titles, key=key, on_change=switch)
     for tab, content in zip(opened, contents.values(), strict=True):
         if tab.open:
             with tab:

@@ -1,19 +1,24 @@
 """What is said above every page: messages, and anything that keeps work from being saved, each with its way out."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
-from engine.errors import SvemLabError
 from engine.store.studies import Damaged, Deleted, Loss, StoreError
+from ui.actions import action
 from ui.downloads import study_download
-from ui.session import Session, account, is_private, session, store
+from ui.session import Session, account, is_private, store
 from ui.text import say
 
 
 def notices(state: Session) -> None:
+    """A message outlasts the runs of the script that its reader did not ask for, which can come at any moment."""
     while state.messages:
-        say(*state.messages.pop(0))
+        if state.messages[0][0] == "toast":
+            say(*state.messages[0])
+        elif state.messages[0] not in state.said:
+            state.said.append(state.messages[0])
+        del state.messages[0]
+    for message in state.said:
+        say(*message)
     try:
         loss = store().loss()
     except StoreError:  # said where the store is needed
@@ -22,15 +27,15 @@ def notices(state: Session) -> None:
         _damaged(state, loss)
     elif isinstance(state.unsaved, Deleted):
         say("warning", str(state.unsaved))
-        st.button("Restore it", on_click=state.save_again, type="primary")
+        action("Restore it", state.save_again, type="primary")
     elif state.unsaved:
         say("warning", f"Your work is not being saved. {state.unsaved}\nDownload the study file to keep it.")
-        st.button("Try to save again", on_click=state.save_again)
+        action("Try to save again", state.save_again)
     elif state.awaited:
         key, error = state.awaited
         say("warning", str(error))
         if not isinstance(error, Damaged):
-            st.button("Restore it", on_click=guarded, args=(lambda: store().undelete(key),), type="primary")
+            action("Restore it", lambda: store().undelete(key), type="primary")
     elif trouble := store().backup_trouble:
         say("warning", f"Backups are not being made. {trouble}")
     for position, study in enumerate(state.left_unsaved):
@@ -38,14 +43,6 @@ def notices(state: Session) -> None:
         study_download(study, f"study:left:{position}")
     if state.refused:
         _refused(state, state.refused.what)
-
-
-def guarded(action: Callable[[], object]) -> None:
-    """For a callback: an error becomes a message."""
-    try:
-        action()
-    except SvemLabError as error:
-        session().tell("error", str(error))
 
 
 def _damaged(state: Session, loss: Loss) -> None:
@@ -57,16 +54,16 @@ def _damaged(state: Session, loss: Loss) -> None:
         lines.append("The damaged file will be kept.")
     say("warning", "\n".join(lines))
     label = "Restore the backup" if loss.backed_up_at else "Rescue them" if loss.studies else "Begin an empty store"
-    st.button(label, key="recover", on_click=state.recover, type="primary")
+    action(label, state.recover, "recover", type="primary")
 
 
 def _refused(state: Session, what: str) -> None:
     sentence = f"This study was changed in another tab, so your last change was not made: {what}"
     if not state.can_insist():
         say("warning", f"{sentence}\nIts columns have changed. Make your change again if you still want it.")
-        st.button("All right", on_click=state.settle, args=(False,))
+        action("All right", lambda: state.settle(insist=False))
         return
     say("warning", sentence)
     with st.container(horizontal=True):
-        st.button("Make my change anyway", on_click=state.settle, args=(True,))
-        st.button("Keep the other tab's version", on_click=state.settle, args=(False,))
+        action("Make my change anyway", lambda: state.settle(insist=True))
+        action("Keep the other tab's version", lambda: state.settle(insist=False))

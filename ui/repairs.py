@@ -25,9 +25,7 @@ def repairs(found: Repairs, noun: str, mend: Mend, answer: Callable[[Mends], Non
         asked = meaning.question
         with asking("", asked.message):
             for label, mends in meaning.answers.items():
-                action(
-                    literal(label), partial(answer, mends), f"meaning:{asked.code}:{asked.row}:{asked.column}:{label}"
-                )
+                action(literal(label), partial(answer, mends), f"meaning:{asked.row}:{asked.message}:{label}")
     for (place, _), odd in list(found.odd.items())[:_MOST_AT_ONCE]:
         _odd_value(
             odd, f"{noun} {place}" + (f" ({odd.run})" if place != odd.run else ""), partial(mend, odd.column, [place])
@@ -62,9 +60,14 @@ def _where(places: Sequence[str], noun: str) -> str:
 
 def _entry(key: str, label: str, default: str, take: Callable[[Cell], None]) -> None:
     """A form, so that a click on its button counts what was typed even without Enter."""
+
+    def submit() -> None:
+        session().said.clear()
+        take(parse_cell(st.session_state[key]))
+
     with st.form(f"form:{key}", border=False, width="content"), st.container(horizontal=True, width="content"):
         st.text_input(label, default, key=key, placeholder=label, label_visibility="collapsed", width=110)
-        st.form_submit_button("Use this", on_click=lambda: take(parse_cell(st.session_state[key])))
+        st.form_submit_button("Use this", on_click=submit)
 
 
 def _limit(cells: Undetected, noun: str, mend: Mend) -> None:
@@ -78,7 +81,7 @@ def _limit(cells: Undetected, noun: str, mend: Mend) -> None:
     question = f"If that means {side} a limit, what is the limit?"
     with asking(cells.column, f"“{cells.text}” in {_where(cells.places, noun)}. {question}"):
         _entry(key, "Limit", "", take)
-        st.button("Not measured", key=f"none:{key}", on_click=mend, args=(cells.column, cells.places, None))
+        action("Not measured", partial(mend, cells.column, cells.places, None), f"none:{key}")
 
 
 def _bad_cell(cell: BadCell, noun: str, mend: Mend) -> None:
@@ -87,9 +90,9 @@ def _bad_cell(cell: BadCell, noun: str, mend: Mend) -> None:
         cell.column, f"“{cell.text}” in {noun} {cell.place} cannot be read as {cell.wanted}. What should it be?"
     ):
         _entry(key, "Value", cell.likely, lambda typed: mend(cell.column, [cell.place], typed))
-        st.button("Leave it empty", key=f"none:{key}", on_click=mend, args=(cell.column, [cell.place], None))
+        action("Leave it empty", partial(mend, cell.column, [cell.place], None), f"none:{key}")
         if cell.result and not cell.likely:
-            st.button("The run failed", key=f"failed:{key}", on_click=mend, args=(FAILED, [cell.place], cell.text))
+            action("The run failed", partial(mend, FAILED, [cell.place], cell.text), f"failed:{key}")
 
 
 def _odd_value(odd: OddValue, where: str, take: Callable[[Cell], None]) -> None:
@@ -103,4 +106,4 @@ def _slip(slip: Slip, noun: str, mend: Mend) -> None:
     with asking(slip.column, f"Is “{slip.text}” in {_where(slip.places, noun)} the same as “{slip.usual}”?"):
         for label, level in [("The same", slip.usual), ("Different", slip.text)]:
             key = f"slip:{noun}:{slip.column}:{slip.text}:{label}"
-            st.button(label, key=key, on_click=mend, args=(slip.column, slip.places, level))
+            action(label, partial(mend, slip.column, slip.places, level), key)

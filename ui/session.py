@@ -98,7 +98,9 @@ class Session:
     left_unsaved: list[Study] = field(default_factory=list)  # open before, and saved as soon as that works
     refused: Refused | None = None
     generation: int = 0  # goes up when the layout changes other than by an edit made here
-    messages: list[tuple[str, str]] = field(default_factory=list)  # (kind, text), shown once
+    messages: list[tuple[str, str]] = field(default_factory=list)  # (kind, text), not shown yet
+    said: list[tuple[str, str]] = field(default_factory=list)  # on screen until the next entry, click, tab or page
+    page: str = ""  # the title of the one that was drawn last
     go_to: str | None = None
     link_seen: str | None = None
     known: set[str] = field(default_factory=set)  # keys that this tab has held, and so may show on a team's server

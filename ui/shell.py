@@ -32,6 +32,8 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
     }
     _pages.set(pages)
     page, state = st.navigation(list(pages.values()), position="top"), session()
+    if page.title != state.page:
+        state.page, state.said = page.title, []
     take_input()
     if not state.go_to:
         closed = state.open_study is None

@@ -80,6 +80,8 @@ def paste_input(name: str, taken: Callable[[Upload], None] = lambda upload: None
         taken(upload)
 
     text = view(st.text_area, "Cells copied from a spreadsheet, with their header row", f"paste:{name}", "", height=130)
+    if (held := waiting(name)) and isinstance(held.content, str) and held.content != text:  # changed since it was read
+        hold(name, Upload(held.name, text, held.wanted))
     action("Read the cells", take, f"read:{name}")
 
 

@@ -28,7 +28,9 @@ def _revisions(key: str) -> None:
     if earlier := {it.number: f"{it.number}: {it.what}" for it in revisions[1:]}:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             options = {"options": list(earlier), "format_func": earlier.get}
-            number = view(st.selectbox, "The study as it was after", "revision", next(iter(earlier)), **options)
+            shown = st.session_state.get("view:revision")  # it stays when an entry just before the click adds another
+            usual = shown if shown in earlier else next(iter(earlier))
+            number = view(st.selectbox, "The study as it was after", "revision", usual, **options)
             action("Go back to it", partial(session().travel, number), help="This can be undone too.")
     rows = [(it.number, when(it.saved_at), it.what) for it in revisions[:SHOWN]]
     table(pd.DataFrame(rows, columns=["No.", "When", "Change"]), wide=["Change"])
