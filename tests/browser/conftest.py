@@ -3,6 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
+from engine.store.studies import Store
 from harness.browser import Server, Tab, chromium_path, launch
 
 
@@ -35,6 +36,18 @@ def open_tab(browser):
     for tab in tabs:
         tab.close()
     assert [address for tab in tabs for address in tab.outside] == []
+
+
+@pytest.fixture
+def open_study(server, open_tab):
+    """Opens a page of a study. Gives the tab, and a function that gives the study as it is saved then."""
+
+    def opened(study, page):
+        store = Store(server.home)
+        key = store.create(study, "Began").key
+        return open_tab(f"{server.url}/{page}?study={key}"), lambda: store.open(key).study
+
+    return opened
 
 
 def pytest_itemcollected(item):

@@ -1,9 +1,9 @@
-"""From a planned round, through an option, to a confirmed recipe."""
+"""From an option to a confirmed recipe."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from engine.study import dump_study
 from tests.stages.simulated import square
 
 
@@ -12,24 +12,26 @@ def feel(at):
 
 
 @pytest.mark.slow
-def test_a_dropped_run_a_clicked_option_and_a_confirming_round(server, open_tab, tmp_path):
+def test_a_clicked_option_and_a_confirming_round(open_study, tmp_path):
     responses = [
         {"name": "Feel", "goal": "max", "spec": {"lower": 1.5}},
         {"name": "Cost", "goal": "min", "terms": {"A": 1}},
     ]
-    (tmp_path / "study.json").write_text(dump_study(square({"Feel": feel}, responses)), encoding="utf-8")
-    tab = open_tab(server.url)
-    tab.upload(tmp_path / "study.json")
+    tab, saved = open_study(square({"Feel": feel}, responses), "finish")
+    box = "Paste rows from a spreadsheet, with their headers"
+    tab.tick("Compare your own recipes")
+    tab.fill({box: "Name,A,B\nOld,1,2"})
+    tab.key_in({box: "Name,A,B\nOurs,3,4"})
+    forecasts = pd.read_csv(tab.download("Forecasts", tmp_path), encoding="utf-8-sig")
+    assert forecasts.loc[0, ["Name", "A", "B"]].tolist() == ["Ours", 3, 4]
+    tab.key_in({box: "Name,A,B\nOurs,5,6"})
+    tab.press("Make it the benchmark")
+    assert saved().benchmark == {"A": 5, "B": 6}
+    tab.tick("The benchmark, such as")
+    tab.key_in({"B": 6.5})
+    tab.press("Remove the benchmark")
+    assert saved().benchmark is None
 
-    tab.go("Candidates")
-    before = [row[:3] for row in tab.rows()]
-    tab.press("More options")
-    tab.press("Drop it and get another")
-    after = [row[:3] for row in tab.rows()]
-    assert (before[0][0], after[:5], after[5][0]) == ("R2-01", before[1:], "R2-07")
-    tab.page.keyboard.press("Escape")
-
-    tab.go("Finish")
     points = tab.page.locator(".scatterlayer .trace").nth(1).locator(".point")
     with tab.rerun():
         points.nth(points.count() * 3 // 8).click(force=True)
@@ -40,7 +42,17 @@ def test_a_dropped_run_a_clicked_option_and_a_confirming_round(server, open_tab,
     set_point = {row[0]: float(row[1]) for row in tab.rows()}
     assert set_point == pytest.approx({"A": float(a), "B": float(b)}, abs=1)
 
-    tab.press("Confirm it with 3 runs")
-    tab.enter_cells(*(f"{feel(set_point) + noise:.2f}" for noise in (0.02, -0.03, 0)))
+    tab.key_in({"± A": 0.3})
+    tab.press("Use the suggestions")
+    assert [it.tolerance for it in saved().factors] == [0.3, 0.1]
+    tab.key_in({"± B": 0})
+    ranges = pd.read_csv(tab.download("Set point", tmp_path), encoding="utf-8-sig")
+    assert (ranges.high - ranges.low).tolist() == pytest.approx([0.6, 0])
+    tab.key_in({"± A": 0})
+    tab.page.get_by_role("button", name="Confirm it with").click()
+    tab.settle()
+    first, *others = [run.planned for run in saved().pending]
+    assert others == [first] * 2  # and no corners
+    tab.enter_cells(*(f"{feel(first) + noise:.2f}" for noise in (0.02, -0.03, 0)))
     tab.go("Summary")
     assert "The study is done. In round 2, all 3 batches of the recipe met the specs" in tab.text

@@ -29,6 +29,8 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     expect(dots.last).not_to_have_attribute("transform", drawn)
     tab.press("Use the consensus")
     expect(dots.last).to_have_attribute("transform", drawn)
+    tab.tick("Expert settings")
+    tab.key_in({"Members": 100})
     tab.go("Signal")
     tab.press("Run the test")
     assert "The factors clearly affect Diameter" in tab.text
@@ -67,7 +69,9 @@ def test_from_upload_to_the_candidate_sheet(server, open_tab, tmp_path):
     )
     assert sheet.Diameter.isna().all()
 
-    engine.run(engine.load_study(tab.download("Study file", tmp_path)), tmp_path / "out")
+    study = engine.load_study(tab.download("Study file", tmp_path))
+    assert study.model.members == 100
+    engine.run(study, tmp_path / "out")
     same = pd.read_csv(tmp_path / "out/candidates.csv").drop_duplicates("Diameter_pred")
     assert np.sort(sheet["Predicted Diameter"]) == pytest.approx(np.sort(same.Diameter_pred), rel=1e-3)
 
@@ -78,19 +82,19 @@ def test_a_first_round_from_scratch(server, open_tab, tmp_path):
     for row, name in enumerate(("Oil", "Water", "Wax"), 1):
         tab.fill({f"Ingredient {row}": name, f"Lowest of ingredient {row}": 10, f"Highest of ingredient {row}": 70})
     tab.press("What you measure", "tab")
-    tab.type("Result 1", "Gloss")
+    tab.key_in({"Result 1": "Gloss"})
     tab.press("More limits", "tab")
     tab.tick("Add a constraint")
-    tab.type("At least", "8")
+    tab.key_in({"At least": 8})
     tab.press("Add the constraint")
     assert "the ratio Oil:Water is at least 8" in tab.page.get_by_test_id("stAlert").inner_text()
     tab.press("Undo")
-    tab.type("At least", "2")
+    tab.key_in({"At least": 2})
     tab.press("Add the constraint")
     tab.press("Ingredients", "tab")
     assert "Can really reach 10 to 30" in tab.text
     tab.press("First round", "tab")
-    tab.type("Runs in all", "11")
+    tab.key_in({"Runs in all": 11})
     tab.press("Accept as round 1")
     assert "11 runs are waiting" in tab.text
     sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig")

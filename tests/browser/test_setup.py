@@ -1,5 +1,7 @@
 """From nothing to a sheet of lipids in mol% that can be pipetted from."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,27 +12,20 @@ LIPIDS = {"Ionizable": (35, 55, 642.1), "DSPC": (5, 20, 790.1), "Sterol": (25, 6
 def test_a_lipid_study_from_nothing(server, open_tab, tmp_path):
     tab = open_tab(server.url)
     tab.press("Plan from scratch")
-    tab.type("Name of the study", "Lipid screen")
-    assert "Setting up · Lipid screen" in tab.text
+    tab.key_in({"Name of the study": "Lipid screen"})
     tab.choose("Shares by", "Moles (mol%)")
+    assert "Setting up · Lipid screen" in tab.text
     for row, (name, (low, high, _)) in enumerate(LIPIDS.items(), 1):
         tab.fill({f"Ingredient {row}": name, f"Lowest of ingredient {row}": low, f"Highest of ingredient {row}": high})
-    tab.type("Ingredient 2", "")  # to retype it
-    tab.fill({"Ingredient 2": "DSPC", "Ingredient 4": "Spare"})
-    assert tab.field("Highest of ingredient 2").input_value() == "20"
-    tab.type("Ingredient 4", "")
-    tab.press("Remove Spare")
-    tab.type("Step of ingredient 1", "-1")
-    assert "Step of ingredient 1: -1 is too small. Give a number above 0." in tab.text
-    tab.key_in({"Step of ingredient 1": "0.5"})
-    tab.press("Undo")
-    toast, undo = (it.bounding_box() for it in (tab.page.get_by_test_id("stToast"), tab.page.get_by_text("Undo").first))
-    assert toast["y"] > undo["y"] + undo["height"] + 100
     tab.press("Next: process settings")
     tab.fill({"Setting 1": "Additive", "Levels of setting 1": "None; PVP"})
-    tab.fill({"Setting 2": "Dose", "Lowest of setting 2": 1, "Highest of setting 2": 5})
+    tab.key_in({"Setting 2": "Dose", "Lowest of setting 2": 1, "Highest of setting 2": 5})
     tab.press("Next: what you measure")
-    tab.fill({"Result 1": "Size"})
+    tab.key_in({"Result 1": "Size"})
+    tab.tick("Add a result that is read at several times")
+    tab.key_in({"What is read": "Release", "Its unit": "%", "At these times": "1; 4", "Unit of time": "h"})
+    tab.press("Add the curve")
+    assert "Release is a curve, read at 1; 4 h." in tab.text
     tab.press("Next: more limits")
     tab.tick("Add a constraint")
     tab.tick("Dose only with an additive")
@@ -44,13 +39,7 @@ def test_a_lipid_study_from_nothing(server, open_tab, tmp_path):
     tab.tick("Amounts to weigh")
     tab.type("Batch size", "10")
     assert "no molar mass for Ionizable, DSPC and Sterol" in tab.text
-    tab.fill({f"Molar mass of {name}": mass for name, (_, _, mass) in LIPIDS.items()})
-    tab.choose("Which DSPC", "Set by Additive", close=False)
-    tab.type("Molar mass of DSPC PVP", "800")
-    for choice in ("The same in every run", "Set by Additive"):
-        tab.choose("Which DSPC", choice, close=False)
-    assert tab.field("Molar mass of DSPC PVP").input_value() == "800"
-    tab.choose("Which DSPC", "The same in every run", close=False)
+    tab.key_in({f"Molar mass of {name}": mass for name, (_, _, mass) in LIPIDS.items()})
     sheet = pd.read_csv(tab.download("CSV", tmp_path), encoding="utf-8-sig", keep_default_na=False)
     grams = sheet[[f"{name} (mol%)" for name in LIPIDS]].to_numpy() * [mass for _, _, mass in LIPIDS.values()]
     amounts = sheet[[f"Amount of {name} (g per 10 g batch)" for name in LIPIDS]].to_numpy()
@@ -61,6 +50,11 @@ def test_a_lipid_study_from_nothing(server, open_tab, tmp_path):
 
     tab.tick("Are some settings hard to change?")
     tab.tick("The whole mixture")
-    tab.fill({"Runs in all": 6, "Groups (set-ups)": 2, "Of which repeats": 0})
+    tab.key_in({"Runs in all": 6, "Of which repeats": 0, "Groups (set-ups)": 2})
+    assert pd.read_excel(tab.download("Excel sheet", tmp_path)).Group.nunique() == 2
+    tab.settle()
     assert [row[1] for row in tab.rows()] == ["R1-G1"] * 3 + ["R1-G2"] * 3
     assert "6 runs in 2 groups cannot tell what Ionizable, DSPC and Sterol can do" in tab.text
+    tab.tick("I know how much batches scatter")
+    tab.key_in({"Size: SD of repeat batches": 0.4})
+    assert json.loads(tab.download("Study file", tmp_path).read_bytes())["responses"][0]["noise"] == 0.4

@@ -81,7 +81,7 @@ def test_two_rounds_with_a_refresh_a_restart_and_a_second_tab(open_tab, tmp_path
         assert "32 runs in 3 rounds" in tab.page.inner_text("body")
 
 
-def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_path):
+def test_names_with_markup_appear_literally_on_every_page(open_study):
     factor, response = "![a](http://example.invalid/a.png) $x$", "<img src=//example.invalid/b> **b** :smile: a -> b"
     level, block, title = ":red[c] <b>c</b>", "`d` _d_ :material/star:", "# $e$ [e](http://example.invalid)"
     study = small("lipid", test=QUICK_TEST, name=title)
@@ -90,7 +90,7 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
     study = set_status(update_response(study, "Expression", unit="<i>u</i>"), "R1-03", "excluded", title)
     for old, new in [("Sterol", factor), ("Expression", response), ("Operator", block)]:
         study = rename(study, old, new)
-    tab = opened(open_tab, server.url, study, tmp_path)
+    tab, _ = open_study(study, "summary")
     more = {
         "Factors": ["Ranges and steps", "Mixtures and constraints", "Design runs"],
         "Explore": ["Ternary map", "Contour map", "Trade-off", "What matters"],
@@ -114,9 +114,9 @@ def test_names_with_markup_appear_literally_on_every_page(server, open_tab, tmp_
             assert main.locator("img, .katex, a[href*='example.invalid'], code").count() == 0, (page, view)
 
 
-def test_long_work_outlives_a_page_change_and_can_be_cancelled(server, open_tab, tmp_path):
+def test_long_work_outlives_a_page_change_and_can_be_cancelled(open_study, tmp_path):
     study = small("lipid", test={"permutations": 2000, "points": 10_000})
-    tab = opened(open_tab, server.url, study, tmp_path)
+    tab, _ = open_study(study, "data")
     for page in ("Signal", "Data", "Signal"):
         tab.page.get_by_test_id("stTopNavLink").filter(has_text=page, visible=True).first.click()
         expect(
@@ -125,12 +125,14 @@ def test_long_work_outlives_a_page_change_and_can_be_cancelled(server, open_tab,
     tab.press("Cancel")
     assert "Cancelled" in tab.text
     tab.tick("Expert settings")
-    tab.type("Shuffles", "20")
+    tab.key_in({"Shuffles": 20})
+    assert json.loads(tab.download("Study file", tmp_path).read_bytes())["test"]["permutations"] == 20
+    tab.settle()
     assert "There is signal in" in tab.text or "No result shows" in tab.text
 
 
-def test_studies_are_listed_and_a_damaged_file_harms_nothing(server, open_tab, tmp_path):
-    tab = opened(open_tab, server.url, small("cream", name="Night cream"), tmp_path)
+def test_studies_are_listed_and_a_damaged_file_harms_nothing(open_study, tmp_path):
+    tab, _ = open_study(small("cream", name="Night cream"), "factors")
     tab.go("Start")
     (tmp_path / "cut.json").write_text(dump_study(small("cream"))[:500], encoding="utf-8")
     tab.upload(tmp_path / "cut.json")
