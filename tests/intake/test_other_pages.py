@@ -14,7 +14,7 @@ from engine.sheets import bench_sheet, to_csv, to_workbook
 from engine.study import dump_study
 from engine.study.rounds import open_round, round_recipes
 from engine.tables import ReadOptions, read_table
-from tests.intake.test_returned_sheets import EMPTY, PEG, RECIPES
+from tests.intake.planned import EMPTY, PEG, RECIPES
 from tests.tables.helpers import said, unzipped
 
 STUDY = open_round(EMPTY, RECIPES.assign(score=[0.8, 0.5, 0.456], p_pass=[0.999, 0.5, 0.0]), "plan")
