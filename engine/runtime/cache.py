@@ -1,8 +1,8 @@
 """Results of stages, kept by their inputs, within a bounded size."""
 
 import threading
-from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections import Counter, OrderedDict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import is_dataclass
 from hashlib import blake2b
 from typing import Any, TypeVar
@@ -15,9 +15,10 @@ from pydantic_core import to_json
 from .threads import WorkLock
 
 Result = TypeVar("Result")
+Part = tuple[int, int]  # an array or a table: its identity, and its bytes
 
-MOST_BYTES = 300_000_000
-MOST_ENTRIES = 400
+MOST_BYTES = 400_000_000  # both leave room for the models of the largest study, which would else be fitted without end
+MOST_ENTRIES = 1200
 LONG = 8  # a longer list holds one kind of thing
 
 
@@ -31,17 +32,18 @@ def _array_mark(array: np.ndarray) -> str:
 
 
 class Cache:
-    """The least recently used results go first. Two threads that want one result compute it once."""
+    """The least recently used results go first. Two threads that want one result compute it once.
+
+    An array that several results hold counts once.
+    """
 
     def __init__(self, most_bytes: int = MOST_BYTES) -> None:
         self._most_bytes = most_bytes
-        self._entries: OrderedDict[str, tuple[Any, int]] = OrderedDict()
+        self._entries: OrderedDict[str, tuple[Any, set[Part]]] = OrderedDict()
+        self._holders: Counter[Part] = Counter()
+        self.size = 0
         self._busy: WeakValueDictionary[str, WorkLock] = WeakValueDictionary()
         self._lock = threading.Lock()
-
-    @property
-    def size(self) -> int:
-        return sum(size for _, size in self._entries.values())
 
     def get(self, key: str, compute: Callable[[], Result]) -> Result:
         with self._lock:
@@ -53,33 +55,45 @@ class Cache:
             if entry := self._entries.get(key):
                 return entry[0]
             result = compute()
-            size = _size(result)
+            parts = set(_parts(result))
             with self._lock:
-                self._entries[key] = (result, size)
+                self._entries[key] = (result, parts)
+                self.size += _bytes(it for it in parts if it not in self._holders)
+                self._holders.update(parts)
                 while len(self._entries) > MOST_ENTRIES or (len(self._entries) > 1 and self.size > self._most_bytes):
-                    self._entries.popitem(last=False)
+                    self._drop(next(iter(self._entries)))
             return result
 
     def shrink(self, most_bytes: int) -> None:
         """The largest go first: they are tables of the pool, which are quickly made again from the models."""
         with self._lock:
-            for key in sorted(self._entries, key=lambda key: self._entries[key][1], reverse=True):
+            for key in sorted(self._entries, key=lambda key: _bytes(self._entries[key][1]), reverse=True):
                 if self.size > most_bytes:
-                    del self._entries[key]
+                    self._drop(key)
+
+    def _drop(self, key: str) -> None:
+        for part in self._entries.pop(key)[1]:
+            self._holders[part] -= 1
+            if not self._holders[part]:
+                del self._holders[part]
+                self.size -= part[1]
 
 
-def _size(value: Any) -> int:
-    """Bytes in the arrays and tables of a result; the rest is small beside them."""
+def _bytes(parts: Iterable[Part]) -> int:
+    return sum(size for _, size in parts)
+
+
+def _parts(value: Any) -> Iterator[Part]:
+    """The arrays and tables of a result; the rest is small beside them."""
     if isinstance(value, np.ndarray):
-        return value.nbytes
-    if isinstance(value, pd.DataFrame):
-        return 8 * value.size
-    if isinstance(value, str | float | int):
-        return 0
-    if is_dataclass(value):
-        return _size(vars(value))
-    if isinstance(value, Mapping):
-        return sum(map(_size, value.values()))
-    if not isinstance(value, list | tuple) or (len(value) > LONG and not _size(value[0])):
-        return 0
-    return sum(map(_size, value))
+        yield id(value), value.nbytes
+    elif isinstance(value, pd.DataFrame):
+        yield id(value), 8 * value.size
+    elif is_dataclass(value):
+        yield from _parts(vars(value))
+    elif isinstance(value, Mapping):
+        for item in value.values():
+            yield from _parts(item)
+    elif isinstance(value, list | tuple) and (len(value) <= LONG or any(_parts(value[0]))):
+        for item in value:
+            yield from _parts(item)

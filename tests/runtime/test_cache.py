@@ -15,6 +15,15 @@ def test_the_cache_forgets_what_was_used_longest_ago():
     assert cache.size == 1600
 
 
+def test_an_array_that_several_results_hold_counts_once():
+    cache, shared = Cache(most_bytes=1000), np.zeros(100)
+    for key in "abc":
+        cache.get(key, lambda: {"model": (shared,)})
+    assert cache.size == 800 and cache.get("a", dict)["model"][0] is shared
+    cache.get("d", lambda: np.zeros(50))
+    assert cache.size == 400
+
+
 def test_two_threads_that_want_one_result_compute_it_once():
     cache, made, entered, release = Cache(), [], threading.Event(), threading.Event()
 
