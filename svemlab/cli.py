@@ -41,8 +41,11 @@ def _perform(options: argparse.Namespace) -> int:
 
     from engine.errors import SvemLabError
     from engine.runtime.blas import start_blas_with_one_thread
+    from engine.runtime.memory import collect_seldom
 
     start_blas_with_one_thread()
+    if options.command != "app":
+        collect_seldom()
     try:
         command = import_module(f"svemlab.commands.{options.command.replace('-', '_')}")
         with _computing(options) if "jobs" in options else nullcontext():
