@@ -102,9 +102,15 @@ def batch_of(training: Training, settings: ModelSettings) -> np.ndarray:
 
 def folds_of(training: Training, settings: ModelSettings) -> np.ndarray:
     """A number for each row. Rows that would give each other away have the same, and are left out together."""
-    if training.groups is not None and len(np.unique(training.groups)) >= FEWEST_RECIPES:
-        return _groups(training.groups[:, None])
-    return batch_of(training, settings)
+    groups = groups_to_fold_by(training)
+    return batch_of(training, settings) if groups is None else groups
+
+
+def groups_to_fold_by(training: Training) -> np.ndarray | None:
+    """For each row, its group's number from 0. None unless there are enough groups to leave one out."""
+    if training.groups is None or len(np.unique(training.groups)) < FEWEST_RECIPES:
+        return None
+    return np.unique(training.groups, return_inverse=True)[1]
 
 
 def copy_of(training: Training, settings: ModelSettings) -> tuple[np.ndarray, np.ndarray]:

@@ -10,7 +10,7 @@ from ..study import ModelSettings
 from .learner import Noise, Training
 from .model import Model
 from .process import Evidence
-from .repeats import FEWEST_RECIPES, recipe_of
+from .repeats import groups_to_fold_by, recipe_of
 from .untidiness import slips
 
 FOLDS = 10
@@ -89,9 +89,8 @@ def cross_validate(training: Training, settings: ModelSettings, seed: int) -> Va
 
 def _folds(training: Training, rng: np.random.Generator) -> np.ndarray:
     """Replicates and groups stay together, or each would give the other away; folds are balanced over the response."""
-    recipe = recipe_of(training)
-    if training.groups is not None and len(np.unique(training.groups)) >= FEWEST_RECIPES:
-        recipe = np.unique(training.groups, return_inverse=True)[1]
+    groups = groups_to_fold_by(training)
+    recipe = recipe_of(training) if groups is None else groups
     count = recipe.max() + 1
     rank = np.argsort(np.lexsort((rng.random(count), np.bincount(recipe, training.y) / np.bincount(recipe))))
     folds = min(FOLDS, count) if count <= MANY_RECIPES else FOLDS // 2

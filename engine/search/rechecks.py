@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.process import Evidence
+from ..models.process import Evidence, Process
 from ..models.untidiness import round_contrasts
 from ..study import Response
 
@@ -28,20 +28,29 @@ class Recheck:
         )
 
 
-def rechecks(response: Response, evidence: Evidence, positions: np.ndarray) -> Iterator[Recheck]:
-    """`positions` are those in the study of the runs that `evidence` speaks of."""
+def rechecks(
+    response: Response, process: Process, positions: np.ndarray, best: np.ndarray, runs: int
+) -> Iterator[Recheck]:
+    """For a round of so many runs. `positions` are those in the study of the process's runs, and `best` holds the
+    point of the best recipe, if there is one."""
+    evidence = process.evidence
     if response.goal in ("max", "min"):
         row = int(np.argmax(evidence.completed if response.goal == "max" else -evidence.completed))
         if evidence.slip_chances[row] > DOUBTFUL:
             yield Recheck(response.name, int(positions[row]))
-    matters = max(evidence.scatter, LEAST_SHIFT * evidence.cleaned.std())
-    if any(np.mean(np.abs(draws) > matters) > DOUBTFUL for draws in round_contrasts(evidence).values()):
+    if _may_have_shifted(evidence) or (runs >= FEWEST_FOR_AN_ANCHOR and _leaves_firm_ground(process, best)):
         yield Recheck(response.name)
 
 
-def needs_anchor(evidence: Evidence, variance_at_best: float, runs: int) -> bool:
-    """Whether a second round, of so many runs, would leave a shift and progress mixed up unless it repeats a run.
+def _may_have_shifted(evidence: Evidence) -> bool:
+    matters = max(evidence.scatter, LEAST_SHIFT * evidence.cleaned.std())
+    return any(np.mean(np.abs(draws) > matters) > DOUBTFUL for draws in round_contrasts(evidence).values())
 
-    So it is when it goes where the forecast, on the model's scale, is less sure than one result would be.
+
+def _leaves_firm_ground(process: Process, best: np.ndarray) -> bool:
+    """Whether a second round would leave a shift and progress mixed up, unless it repeats a run.
+
+    So it is when it goes where the forecast is less sure than one result would be.
     """
-    return runs >= FEWEST_FOR_AN_ANCHOR and not evidence.round_offsets and 0 < evidence.scatter**2 < variance_at_best
+    evidence = process.evidence
+    return not evidence.round_offsets and 0 < evidence.scatter**2 < process.posterior(best).variance.max(initial=0)

@@ -13,7 +13,7 @@ from ..runtime.threads import steps
 from ..search.belief import Belief
 from ..search.front import Front
 from ..search.planner import Plan, Planner
-from ..search.rechecks import Recheck, needs_anchor, rechecks
+from ..search.rechecks import Recheck, rechecks
 from ..search.scoring import Scored
 from ..study import Recipe, Response, as_text, free_name, listed, with_value
 from ..study.groups import names_of_groups, with_groups
@@ -167,10 +167,8 @@ class Planning(LaterStage):
 
     def _rechecks(self) -> list[Recheck]:
         measured, found = self._runs.dataset.measured, list[Recheck]()
+        best = encode(self._runs.axes, self.best())
         for it in self.study.wanted_measures:
-            process, best = self._fits.process(it.name), self.best()
-            found += rechecks(it, process.evidence, measured[it.name].dropna().index.to_numpy())
-            variance = process.posterior(encode(self._runs.axes, best)).variance.max(initial=0)
-            if needs_anchor(process.evidence, variance, self.study.plan.runs):
-                found.append(Recheck(it.name))
+            positions = measured[it.name].dropna().index.to_numpy()
+            found += rechecks(it, self._fits.process(it.name), positions, best, self.study.plan.runs)
         return found
