@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from engine.store.studies import Store
-from engine.study import Study
+from engine.study import Run, Study
+from tests.stages.simulated import square
 
 PARTS = {"Oil": (10, 40), "Wax": (2, 10), "Water": (50, 88)}
 BALM = Study.build(
@@ -191,3 +192,36 @@ def test_results_the_history_and_the_saved_studies(server, open_study, tmp_path)
     tab.tick("read the file differently")
     tab.key_in({"Header row": 2})
     assert len(study_file(tab, tmp_path)["runs"]) == 5
+
+
+def test_expert_settings_a_failure_a_limit_and_the_report(open_study, tmp_path):
+    study = square({"Feel": lambda at: at["A"] + at["B"] / 2}, [{"name": "Feel", "goal": "max"}])
+    waiting = Run(id="Last", values={"A": 1, "B": 1}, round=2)
+    tab, saved = open_study(study.changed(runs=[*study.runs, waiting], test={"permutations": 20}), "fit")
+    tab.tick("Expert settings")
+    tab.key_in({"Members": 30, "Seed": 7})
+    tab.go("Signal")
+    assert (saved().model.members, saved().seed) == (30, 7)
+    tab.tick("Expert settings")
+    tab.key_in({"Shuffles": 25})
+    assert study_file(tab, tmp_path)["test"]["permutations"] == 25
+    tab.go("Goals")
+    tab.tick("Expert settings")
+    tab.key_in({"Level of the ranges": 0.8})
+    tab.go("Rounds")
+    assert saved().search.level == 0.8
+
+    tab.key_in_cell("1.234")
+    assert "1.234" in tab.download("Report", tmp_path).read_text()
+    tab.tick("Add or correct results")
+    tab.press("Paste", "tab")
+    tab.key_in({"Cells copied from a spreadsheet, with their header row": "Run ID\tFeel\nLast\tn.d."})
+    tab.press("Read the cells")
+    tab.key_in({"Limit": 1.5})
+    tab.press("Use this")
+    tab.press("Enter these results")
+    assert saved().runs[-1].values["Feel"] == "<1.5"
+    tab.tick("Exclude a run")
+    tab.key_in({"Reason": "Curdled"})
+    tab.press("Mark as failed")
+    assert (saved().runs[-1].status, saved().runs[-1].reason) == ("failed", "Curdled")
