@@ -32,7 +32,7 @@ class Failures:
         """That a run of each recipe fails."""
         if self.process is None or recipes.empty:
             return np.zeros(len(recipes))
-        return expit(self.process.latent_mean(encode(self.process.layout.axes, recipes)))
+        return expit(self.process.posterior(encode(self.process.layout.axes, recipes)).mean)
 
     def risky(self, recipes: pd.DataFrame) -> np.ndarray:
         return self.chance(recipes) > np.clip(2 * self.usual, *RISKY)

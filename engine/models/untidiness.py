@@ -5,7 +5,7 @@ import numpy as np
 from .learner import Training
 from .process import Evidence
 
-SLIPPED = ((0.9, 0.1), (0.4, 1.2))  # a result is named above such a chance, if it is off by so many of the results' SDs
+SLIPPED = ((0.9, 0.1), (0.6, 1.2))  # a result is named above such a chance, if it is off by so many of the results' SDs
 CLEAR = 0.9  # the share of draws in which a shift or a drift must have one sign and outweigh the noise
 FOLLOWS = 0.85  # the correlation between the run order and a factor at which they cannot be told apart
 

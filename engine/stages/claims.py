@@ -15,7 +15,7 @@ class Claims(LaterStage):
         wanted = [it for it in self.study.responses if it.scored or it.spec]
         if wanted and not self.study.wanted_measures:
             return True
-        return bool(self._held_out.with_signal())
+        return self._held_out.any_signal()
 
     def allowed(self, scored: Scored) -> Scored:
         """As it may be shown: without a signal, the columns of chances are empty."""

@@ -113,7 +113,7 @@ class Effects(LaterStage):
     def range_binds(self, best: pd.DataFrame) -> Iterator[Finding]:
         """One finding for all the ends of ranges at which the one recipe of `best` is clearly still improving."""
         study = self.study
-        wanted = [it for it in self._fits.forecast_responses() if (it.scored or it.spec) and self._clear(it)]
+        wanted = [it for it in self._fits.forecast_responses() if it.scored or it.spec]
         results = self._runs.dataset.measured.assign(**dict(worked_results(study).items()))
         ends: list[dict[str, Any]] = []
         for end in range_ends(self._runs.region, best):
@@ -122,6 +122,7 @@ class Effects(LaterStage):
                 it.name
                 for it in wanted
                 if gains(it, scored) >= WORTH_WIDENING * (results[it.name].max() - results[it.name].min())
+                and self._clear(it)
                 and any(self._slope_is_real(used.name, end) for used in study.measures_behind(it.name))
             ]
             if gaining and better_on_the_whole(scored) and end.alone_stops(self._runs.region):
@@ -161,7 +162,7 @@ class Effects(LaterStage):
 
     def _aliases(self, response: Response) -> tuple[Aliases, ...]:
         name, runs, seed = response.name, self._runs, self.study.seed
-        if name in self._scores.forecasts.formulas.by_name or not self._held_out.has_signal(name):
+        if name in self._scores.forecasts.formulas.by_name:
             return ()
 
         def compute() -> tuple[Aliases, ...]:
@@ -172,4 +173,5 @@ class Effects(LaterStage):
             measured = runs.dataset.measured.dropna(subset=name)
             return tuple(aliases(runs.dataset.factors, measured, self._fits.training(name).y, recipes))
 
-        return self.cached(("aliases", self._fits.training(name), runs.key, runs.region_key, seed), compute)
+        found = self.cached(("aliases", self._fits.training(name), runs.key, runs.region_key, seed), compute)
+        return found if found and self._held_out.has_signal(name) else ()

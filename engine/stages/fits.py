@@ -108,7 +108,12 @@ class Fits(LaterStage):
 
     def process_of(self, training: Training, settings: ModelSettings | None = None, seed: int | None = None) -> Process:
         settings, seed = settings or self.study.model, self.study.seed if seed is None else seed
-        return self.cached(("process", training, settings.repeats, seed), lambda: fit_process(training, settings, seed))
+
+        def compute() -> Process:
+            earlier = [self.process_of(it, settings, seed) for it in training.earlier]
+            return fit_process(training, settings, seed, earlier)
+
+        return self.cached(("process", training, settings.repeats, seed), compute)
 
     def process(self, name: str, settings: ModelSettings | None = None, seed: int | None = None) -> Process:
         """The response's process. Every kind of model takes its doubts from this."""

@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 
 from ..models import untidiness
-from ..models.process import fit_process
+from ..models.process import blind_score
 from ..models.repeats import replicated_design
 from ..models.validation import Validation
 from ..runtime.threads import steps
@@ -46,28 +46,29 @@ class HeldOut(LaterStage):
 
         The more responses are tried, the stronger the evidence that each needs.
         """
-        names = self._judged()
-        return [name for name in names if self._stands_out(name, len(names))]
+        return [name for name in self._judged() if self._stands_out(name, len(self._judged()))]
+
+    def any_signal(self) -> bool:
+        """Whether `with_signal` would name any, for less work."""
+        return any(self._stands_out(name, len(self._judged())) for name in self._judged())
 
     def has_signal(self, name: str) -> bool:
         """Of a measured result, judged alone. One on which a goal or a spec rests is held to `with_signal`."""
-        if self.study.response(name) in self.study.wanted_measures:
-            return name in self.with_signal()
-        return self._stands_out(name, 1)
+        wanted = self.study.wanted_measures
+        return self._stands_out(name, len(wanted) if self.study.response(name) in wanted else 1)
 
     def resting_on_repeats(self) -> list[str]:
         """Those of `with_signal` that would have none if their repeated rows were only readings of one batch."""
-        needed = SIGNAL + log(len(self._judged()))
-        return [name for name in self.with_signal() if self.evidence(name) <= needed]
+        names = self._judged()
+        unsure = [name for name in names if replicated_design(self._fits.results(name), self.study.model)]
+        needed = SIGNAL + log(len(names))
+        return [name for name in unsure if self._stands_out(name, len(names)) and self.evidence(name) <= needed]
 
     def evidence(self, name: str, settings: ModelSettings | None = None) -> float:
         """The log of how much likelier the held-out results are under the process than under noise and offsets."""
         settings, seed = settings or self.study.model, self.study.seed
         results = self._fits.results(name, log=self._fits.scale(name).log)
-        blind = self.cached(
-            ("blind", results, settings.repeats, seed),
-            lambda: fit_process(results, settings, seed, blind=True).evidence.log_score,
-        )
+        blind = self.cached(("blind", results, settings.repeats, seed), lambda: blind_score(results, settings, seed))
         return self._fits.process(name, settings).evidence.log_score - blind
 
     def _judged(self) -> list[str]:

@@ -24,6 +24,7 @@ def warm_up() -> None:
         axes, settings = (Axis("x", block=False, high=1.0),), ModelSettings(members=2)
         gaussian, binomial = (Training(axes, points, np.arange(8.0) % 2, family) for family in (False, True))
         Model.of(gaussian, settings, 0)
+        Model.of(gaussian, settings.changed(kind="gp"), 0)
         worth(aims_of([_WANTED], {"y": (0, 1)}, {"y": 1}), [gaussian.y])
         whole_model_test(gaussian, settings, SignalSettings(permutations=20, refits=1), points, 0)
         medoids(points.T, 2)

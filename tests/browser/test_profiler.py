@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from engine.models.process import surfaces
 from engine.report import profiler, words
 from engine.report.profiler.data import Home, place, profile, space_data
 from engine.space import Region
@@ -45,7 +46,9 @@ def call(page, module, code, *arguments):
     ],
     ids=lambda it: it["kind"],
 )
-def test_its_numbers_are_the_engines(page, model):
+def test_its_numbers_are_the_engines(page, model, monkeypatch):
+    if model["kind"] == "gp":
+        monkeypatch.setattr(surfaces, "MOST_SUMS", 10)  # as if it had hundreds of runs
     flow = Workflow(awkward().changed(model=SIMPLE | model))
     recipes = flow.runs.region.sample(40, 5)
     points, scored = flow.runs.region.points(recipes).tolist(), flow.scores.score(recipes)

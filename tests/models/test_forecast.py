@@ -9,7 +9,7 @@ from engine.models.coding import Axis
 from engine.models.forecast import Forecast, Scale
 from engine.models.learner import Noise, Posterior, Training
 from engine.models.model import Model
-from engine.models.process import fit_process
+from engine.models.process import blind_score, fit_process
 from engine.models.repeats import as_units, batch_of
 from engine.study import ModelSettings, Spec
 
@@ -57,8 +57,8 @@ def test_copies_of_every_row_change_no_prediction(kind):
 
 def test_readings_are_no_evidence_of_signal_and_batches_are_evidence_of_noise():
     noise = [repeated(seed, batch=1, reading=0.05) for seed in range(5)]
-    seeing, blind = ([fit_process(it, SETTINGS, 0, blind=blind) for it in noise] for blind in (False, True))
-    assert np.median([a.evidence.log_score - b.evidence.log_score for a, b in zip(seeing, blind, strict=True)]) < 1
+    seeing, blind = ([fit(it, SETTINGS, 0) for it in noise] for fit in (fit_process, blind_score))
+    assert np.median([a.evidence.log_score - b for a, b in zip(seeing, blind, strict=True)]) < 1
     assert np.median([it.noise.variance**0.5 for it in seeing]) > 0.6
     true_repeats = fit_process(repeated(0, batch=0, reading=1, effect=9), SETTINGS, 0).noise
     assert true_repeats.variance**0.5 == pytest.approx(1, rel=0.25)

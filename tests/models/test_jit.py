@@ -10,6 +10,7 @@ from engine.models.kernels import jit
 from engine.models.kernels.jit import kernel
 from engine.models.kernels.linalg import drop_row, factor_rows, sum_rows
 from engine.models.kernels.logarithm import log
+from engine.models.kernels.matern import decay
 
 compiled_only = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -83,6 +84,11 @@ def test_dropping_a_row_leaves_the_factor_of_the_rest():
         expected = np.linalg.cholesky(np.delete(np.delete(gram, slot, 0), slot, 1))
         np.fill_diagonal(expected, 1 / expected.diagonal())
         assert np.tril(factor[:5, :5]) == pytest.approx(expected)
+
+
+def test_the_quick_decay_agrees_with_numpys():
+    values = np.r_[0, np.geomspace(1e-12, 700, 2000)]
+    assert numba.vectorize(lambda x: decay(x))(values) == pytest.approx(np.exp(-values), rel=1e-12, abs=0)
 
 
 def test_the_quick_logarithm_agrees_with_numpys():

@@ -6,19 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.interpolate import make_interp_spline
 from scipy.special import expit
 from sklearn.gaussian_process import GaussianProcessClassifier, GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from engine.models.coding import UNKNOWN
+from engine.models.kernels.metropolis import Seen, Walk, sweep
 from engine.models.learner import Training
 from engine.models.model import Model
-from engine.models.process import fit as fitting
-from engine.models.process import fit_process, priors
-from engine.models.process.chain import Problem, State, sample
+from engine.models.process import blind_score, chain, fit_process, priors, surfaces
+from engine.models.process.bend import Tangent
+from engine.models.process.chain import sample, scales_of, target_of
 from engine.models.process.covariance import Scales
-from engine.models.process.errors import error_terms
-from engine.models.process.evidence import Solved, evidence_of
+from engine.models.process.draws import Draw, Problem
+from engine.models.process.errors import Term, error_terms
+from engine.models.process.evidence import evidence_of
 from engine.models.process.features import Layout
 from engine.models.process.results import Results, truncated_normal
 from engine.models.process.surfaces import Surfaces
@@ -44,15 +47,14 @@ def matern_alone(y, *, binomial=False):
     points = np.vstack([-np.ones(3), np.ones(3), np.random.default_rng(0).uniform(-1, 1, (len(y) - 2, 3))])
     problem, nothing = problem_of(training(points, y, binomial=binomial)), np.empty(0)
     scales = Scales(LENGTHS**-2, np.array([1.5, 0, 0, 0]), nothing, np.full(len(problem.terms), 0.2), nothing)
-    return points, problem, State(scales, problem.results, problem.covariance(scales))
+    return points, problem, Draw.of(problem, scales, problem.results, problem.covariance(scales))
 
 
 def test_regression_agrees_with_scikit_learn():
     rng = np.random.default_rng(1)
     new, y = rng.uniform(-1, 1, (8, 3)), rng.normal(size=30)
-    points, problem, state = matern_alone(y)
-    surfaces = Surfaces.of(problem.layout, problem.runs, [Solved.of(problem, state)])
-    ours = surfaces.posterior(problem.layout.features(new), np.empty((8, 0)))
+    points, problem, draw = matern_alone(y)
+    ours = Surfaces.of(problem.layout, problem.runs, [draw]).posterior(problem.layout.features(new), np.empty((8, 0)))
     mean, covariance = (
         GaussianProcessRegressor(KERNEL, alpha=0.2, optimizer=None).fit(points, y).predict(new, False, True)
     )
@@ -61,22 +63,34 @@ def test_regression_agrees_with_scikit_learn():
     assert ours.covariance_with(3) == pytest.approx(covariance[3], abs=1e-7)
 
 
+def test_many_runs_keep_their_mean_and_a_variance_that_is_never_too_small(monkeypatch):
+    rng = np.random.default_rng(1)
+    _, problem, draw = matern_alone(rng.normal(size=400))
+    at = problem.layout.features(rng.uniform(-1, 1, (50, 3))), np.empty((50, 0))
+    condensed = Surfaces.of(problem.layout, problem.runs, [draw])
+    monkeypatch.setattr(surfaces, "MOST_SUMS", 400)
+    ours, exact = condensed.posterior(*at), Surfaces.of(problem.layout, problem.runs, [draw]).posterior(*at)
+    assert condensed.whiteners.shape == (1, 250, 400) and not np.triu(condensed.whiteners, 151).any()
+    assert ours.mean == pytest.approx(exact.mean)
+    assert (ours.variance > exact.variance - 1e-9).all() and np.median(ours.variance / exact.variance) < 1.1
+
+
 def test_classification_agrees_with_scikit_learn():
     y = 1.0 * (np.random.default_rng(1).random(40) < 0.4)
-    points, problem, state = matern_alone(y, binomial=True)
-    results = problem.results
+    points, problem, draw = matern_alone(y, binomial=True)
+    results, covariance = problem.results, problem.covariance(draw.scales)
     for _ in range(3):
-        results = results.revised(state.covariance, np.zeros(40), None, None)
-    logits = state.covariance @ Solved.of(problem, replace(state, results=results)).weights
+        results = results.linearised(covariance, np.zeros(40))
+    logits = covariance @ Draw.of(problem, draw.scales, results, covariance).weights
     theirs = GaussianProcessClassifier(KERNEL, optimizer=None).fit(points, y)
     assert expit(logits) == pytest.approx(theirs.base_estimator_.pi_, abs=1e-5)
 
 
 def test_leaving_folds_out_in_closed_form_agrees_with_refits():
     y, folds = np.random.default_rng(1).normal(size=12), np.array([0, 0, 0, 1, 1, 2, 3, 4, 4, 5, 6, 0])
-    points, problem, state = matern_alone(y)
-    state = replace(state, results=replace(state.results, firm=np.ones(12, dtype=bool)))
-    found, score = evidence_of(problem, [Solved.of(problem, state)], folds, (0, 1), np.random.default_rng(0)), 0
+    points, problem, draw = matern_alone(y)
+    draw = replace(draw, results=replace(draw.results, firm=np.ones(12, dtype=bool)))
+    found, score = evidence_of(problem, [draw], folds, (0, 1), np.random.default_rng(0)), 0
     for held in folds == np.arange(7)[:, None]:
         refit = GaussianProcessRegressor(KERNEL, alpha=0.2, optimizer=None).fit(points[~held], y[~held])
         mean, covariance = refit.predict(points[held], return_cov=True)
@@ -86,17 +100,33 @@ def test_leaving_folds_out_in_closed_form_agrees_with_refits():
     assert found.log_score == pytest.approx(score + 12 * np.log(1 - priors.SLIP_RATE), abs=1e-5)
 
 
-def test_sampling_and_forecasts_use_one_covariance():
-    problem = problem_of(replace(mixed(20), rounds=np.arange(20) % 3, order=np.linspace(0, 1, 20)))
-    for state in sample(problem, 3, 3, np.random.default_rng(0)):
-        assert state.covariance == pytest.approx(problem.covariance(state.scales))
+@pytest.mark.parametrize("count", [5, 20, 45])
+def test_the_compiled_chain_has_the_likelihood_that_scipy_gives_the_forecasts_covariance(count):
+    rng = np.random.default_rng(count)
+    problem = problem_of(replace(mixed(count), rounds=np.arange(count) % 3, order=np.linspace(0, 1, count)))
+    terms, earlier = [Term.scatter(count), *problem.terms], rng.normal(0, 0.5, (count, 2))
+    problem = replace(problem, terms=terms, earlier=earlier, bends=True)
+    target, seen = target_of(problem), Seen(problem.results.values, rng.random(count), rng.normal(size=count))
+    size = (4, len(target.priors))
+    walk = Walk.at_start(target, np.full(size[1], 0.5))
+    for _ in range(3):
+        height = sweep(target, walk, seen, rng.normal(size=size), -rng.exponential(size=size), False)
+        scales = scales_of(problem, walk)
+        line = Tangent.of(scales.bend, seen.touching)
+        covariance = np.outer(line.steepness, line.steepness) * problem.covariance(scales)
+        law = stats.multivariate_normal(
+            line.intercept + line.steepness * (earlier @ scales.slopes), covariance + np.diag(seen.extra + scales.noise)
+        )
+        assert height - count * np.log(2 * np.pi) / 2 == pytest.approx(law.logpdf(seen.values), abs=1e-5)
+    assert scales.bend != 0
 
 
 def test_the_chain_draws_from_the_posterior_that_quadrature_gives():
     """With no factor, the noise and which runs slipped are all that is unknown, and every case can be summed."""
     y = np.array([0.1, -0.3, 0.25, 0.0, 1.6])
     positions, extras = np.linspace(-5, 5, 81), np.array([0, *priors.SLIP_VARIANCES])
-    noises, shares = np.array([priors.NOISE.at(it) for it in positions]), np.array([1, *priors.SLIP_KINDS])
+    noises = np.exp(make_interp_spline(np.arange(-2, 4), priors.NOISE.logs, k=1)(positions))
+    shares = np.array([1, *priors.SLIP_KINDS])
     kinds = np.array(list(itertools.product(range(4), repeat=5)))
     before = np.where(kinds > 0, priors.SLIP_RATE * shares[kinds], 1 - priors.SLIP_RATE).prod(axis=1)
     covariances = priors.CONSTANT + (noises[:, None, None] + extras[kinds])[..., None] * np.eye(5)
@@ -142,12 +172,12 @@ def test_units_do_not_matter():
     assert fit_process(other, GP, 0).members(other.points) * 1e9 - 1000 == pytest.approx(expected, abs=1e-4)
 
 
-def test_a_block_only_shifts_the_surface():
+def test_a_block_shifts_the_surface_and_leaves_the_recipes_in_their_order():
     first = mixed_points(20, np.random.default_rng(1)) * [1, 1, 1, 1, 0]
     process = fit_process(mixed(40), GP, 0)
     shifts = process.mean(first + np.array([0, 0, 0, 0, 1])) - process.mean(first)
-    assert np.ptp(shifts) < 1e-9
-    assert shifts[0] == pytest.approx(2, abs=0.15)
+    assert shifts == pytest.approx(2, abs=0.15)
+    assert (np.argsort(process.mean(first) + shifts) == np.argsort(process.mean(first))).all()
 
 
 def test_an_unseen_level_is_near_the_average_and_less_certain():
@@ -178,10 +208,13 @@ def test_a_fold_with_one_result_gives_finite_members(binomial):
 
 
 def test_runs_beyond_the_tuning_limit_still_count(monkeypatch):
-    monkeypatch.setattr(fitting, "MOST_TUNING_RUNS", 40)
+    monkeypatch.setattr(chain, "MOST_TUNING_RUNS", 80)
     new = mixed_points(300, np.random.default_rng(9))
-    few, many = (np.sqrt(np.mean((fit_process(mixed(n), GP, 0).mean(new) - truth(new)) ** 2)) for n in (40, 400))
-    assert many < 0.9 * few
+
+    def error(count):
+        return np.mean([np.std(fit_process(mixed(count, seed), GP, 0).mean(new) - truth(new)) for seed in range(4)])
+
+    assert error(400) < 0.9 * error(80)
 
 
 def test_pass_fail_chances_follow_the_truth():
@@ -199,8 +232,7 @@ def test_separation_stays_short_of_certainty():
 
 def test_a_block_effect_is_no_signal():
     def odds(training):
-        seeing, blind = (fit_process(training, GP, 0, blind=it).evidence.log_score for it in (False, True))
-        return seeing - blind
+        return fit_process(training, GP, 0).evidence.log_score - blind_score(training, GP, 0)
 
     real, rng = mixed(30), np.random.default_rng(0)
     blind = [odds(replace(real, y=3 * real.points[:, 4] + rng.normal(size=30))) for _ in range(5)]

@@ -7,7 +7,7 @@ import pytest
 
 from engine.models import untidiness
 from engine.models.model import Model
-from engine.models.process import fit_process
+from engine.models.process import blind_score, fit_process
 from engine.study import ModelSettings
 from tests.models.simulated import surface, training, truth
 
@@ -83,7 +83,7 @@ def grouped(seed):
 
 def test_runs_made_together_do_not_vouch_for_their_setting():
     def evidence(runs):
-        return fit_process(runs, GP, 0).evidence.log_score - fit_process(runs, GP, 0, blind=True).evidence.log_score
+        return fit_process(runs, GP, 0).evidence.log_score - blind_score(runs, GP, 0)
 
     assert np.median([evidence(grouped(seed)) for seed in range(3)]) < 1.5
     assert evidence(replace(grouped(0), groups=None)) > 10
@@ -99,13 +99,18 @@ def test_a_new_day_is_as_uncertain_as_the_days_have_been():
 
 
 def test_a_related_study_helps_on_any_scale_and_an_unrelated_one_does_little_harm():
-    own, old = surface(6, 7), surface(7, 40)
-    own = replace(own, axes=old.axes)
-    related, unrelated = replace(old, y=500 + 30 * old.y), replace(old, y=3 * old.points[:, 3] ** 2 - old.points[:, 1])
-    alone, helped, misled = (fit_process(replace(own, earlier=it), GP, 0) for it in [(), (related,), (unrelated,)])
-    assert error(helped) < 0.7 * error(alone)
-    assert error(misled) < 1.2 * error(alone)
-    assert helped.borrowed[0] > 0.4 > misled.borrowed[0]
+    errors, borrowed = [], []
+    for seed in range(0, 48, 2):
+        old = surface(seed + 1, 40)
+        own, unrelated = replace(surface(seed, 7), axes=old.axes), 3 * old.points[:, 3] ** 2 - old.points[:, 1]
+        earlier = [(), (replace(old, y=500 + 30 * old.y),), (replace(old, y=unrelated),)]
+        fits = [fit_process(replace(own, earlier=it), GP, 0) for it in earlier]
+        errors.append([error(it) for it in fits])
+        borrowed.append([it.borrowed[0] for it in fits[1:]])
+    (alone, helped, misled), (rightly, wrongly) = np.mean(errors, axis=0), np.mean(borrowed, axis=0)
+    assert helped < 0.7 * alone
+    assert misled < 1.2 * alone
+    assert rightly > 0.4 > wrongly
 
 
 def test_a_new_ingredient_starts_from_the_one_it_replaces():

@@ -73,11 +73,14 @@ def test_without_a_signal_there_is_no_best_recipe_and_no_chance():
 
 @KINDS
 def test_results_beyond_a_limit_keep_the_slope(kind):
-    table, rng = grid(20)
-    true = 10 * table.a + rng.normal(0, 0.1, 20)
-    flow = flow_of(table.assign(y=[it if it < 7 else ">7" for it in true]), kind=kind)
-    assert len(flow.fits.training("y").y) == 20
-    assert flow.scores.predict(pd.DataFrame({"a": [0.9], "b": [0.5]})).means["y"] == pytest.approx(9, abs=0.6)
+    predicted = []
+    for seed in range(4):
+        table, rng = grid(20, seed)
+        true = 10 * table.a + rng.normal(0, 0.1, 20)
+        flow = flow_of(table.assign(y=[it if it < 7 else ">7" for it in true]), kind=kind)
+        assert len(flow.fits.training("y").y) == 20
+        predicted.append(flow.scores.predict(pd.DataFrame({"a": [0.9], "b": [0.5]})).means["y"])
+    assert np.mean(predicted) == pytest.approx(9, abs=0.3)
 
 
 @KINDS

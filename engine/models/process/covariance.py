@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..kernels.matern import add_surface_and_quadratic
 from .features import Features, Layout
 from .priors import CONSTANT
 
@@ -23,6 +24,7 @@ class Scales:
     blocks: np.ndarray  # a variance for each of `Layout.blocks`
     errors: np.ndarray  # a variance for each term of the errors
     slopes: np.ndarray  # on the forecast of each related study
+    bend: float = 0.0
 
     @property
     def noise(self) -> float:
@@ -35,8 +37,8 @@ class Covariance:
     """Under several draws of the scales at once, which run along the first axis of every array."""
 
     distance: np.ndarray  # (draws, columns of place)
-    surface: np.ndarray  # (draws, 1, 1)
-    quadratic: np.ndarray  # (draws, 1, 1)
+    surface: np.ndarray  # (draws,)
+    quadratic: np.ndarray  # (draws,)
     linear: np.ndarray  # (draws, columns of place, curves and blocks, and one for the constant)
 
     @classmethod
@@ -49,36 +51,17 @@ class Covariance:
             np.array([it.blocks for it in draws])[:, owners.blocks],
             np.full_like(surface, CONSTANT),
         ]
-        return cls(relevances[:, owners.place], surface[:, None], quadratic[:, None], np.hstack(linear))
+        return cls(relevances[:, owners.place], surface.flatten(), quadratic.flatten(), np.hstack(linear))
 
     def between(self, one: Features, other: Features) -> np.ndarray:
         """(draws, recipes of one, recipes of other)."""
         products = one.place @ (self.distance[:, :, None] * other.place.T)
-        squares = (self.distance @ one.place.T**2)[:, :, None] + (self.distance @ other.place.T**2)[:, None, :]
-        squares -= 2 * products
-        total = matern(squares)
-        total *= self.surface
-        products *= products
-        products *= self.quadratic
-        total += products
-        total += one.side_by_side @ (self.linear[:, :, None] * other.side_by_side.T)
+        total = one.side_by_side @ (self.linear[:, :, None] * other.side_by_side.T)
+        ones, others = self.distance @ one.place.T**2, self.distance @ other.place.T**2
+        add_surface_and_quadratic(total, products, ones, others, self.surface, self.quadratic)
         return total
 
     def variance(self, at: Features) -> np.ndarray:
         """(draws, recipes)."""
         products = self.distance @ at.place.T**2
-        return self.surface[:, 0] + self.quadratic[:, 0] * products**2 + self.linear @ at.side_by_side.T**2
-
-
-def matern(squares: np.ndarray) -> np.ndarray:
-    """The correlation at each squared distance. Most of a forecast's time goes here, so arrays are reused."""
-    root = np.abs(squares)
-    root *= 5
-    np.sqrt(root, out=root)
-    found = root * (1 / 3)
-    found += 1
-    found *= root
-    found += 1
-    np.negative(root, out=root)
-    found *= np.exp(root, out=root)
-    return found
+        return self.surface[:, None] + self.quadratic[:, None] * products**2 + self.linear @ at.side_by_side.T**2

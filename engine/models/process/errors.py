@@ -11,10 +11,15 @@ from . import priors
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    kind: Literal["noise", "batch", "group", "round", "drift"]  # a day or a lot is a kind of group
+    kind: Literal["scatter", "noise", "batch", "group", "round", "drift"]  # a day or a lot is a kind of group
     prior: priors.Prior
     levels: np.ndarray  # (runs,): those with one level share an offset
     loads: np.ndarray  # (runs,): how much of its offset each run gets
+
+    @classmethod
+    def scatter(cls, runs: int) -> "Term":
+        """Like the noise; but it is bent, as all other terms are, and so may be skewed."""
+        return cls("scatter", priors.SCATTER, np.arange(runs), np.ones(runs))
 
     @property
     def covariance(self) -> np.ndarray:
@@ -28,8 +33,8 @@ class Term:
 
     @property
     def share_of_new_batch(self) -> float:
-        """How much of its variance a new batch has. Of the drift none: a new batch is made at its end."""
-        return 0.0 if self.kind == "drift" else 1.0 if self.kind == "noise" else float(self.loads[0] ** 2)
+        """How much of an offset's variance a new batch has. Of the drift none: a new batch is made at its end."""
+        return 0.0 if self.kind == "drift" else float(self.loads[0] ** 2)
 
     def subset(self, rows: np.ndarray) -> "Term":
         return Term(self.kind, self.prior, self.levels[rows], self.loads[rows])

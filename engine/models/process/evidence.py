@@ -10,23 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from .chain import Problem, State
+from .bend import bent, bent_law
+from .draws import Draw, Problem
 from .results import average_logit
-
-
-@dataclass(frozen=True, eq=False)
-class Solved:
-    """With k a recipe's covariance with the runs, its mean is k·weights and its variance falls by |whitener·k|²."""
-
-    state: State
-    whitener: np.ndarray
-    weights: np.ndarray
-
-    @classmethod
-    def of(cls, problem: Problem, state: State) -> "Solved":
-        whitener = state.results.whitener(state.covariance)
-        misses = state.results.values - problem.earlier @ state.scales.slopes
-        return cls(state, whitener, whitener.T @ (whitener @ misses))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +39,7 @@ class Evidence:
 
 def evidence_of(
     problem: Problem,
-    draws: Sequence[Solved],
+    draws: Sequence[Draw],
     folds: np.ndarray,
     scaling: tuple[float, float],
     rng: np.random.Generator,
@@ -61,24 +47,25 @@ def evidence_of(
     """Runs with one number in `folds` are left out together. `scaling` is the response's centre and SD."""
     (centre, spread), binomial = scaling, problem.results.binomial
     by_size = _folds_by_size(folds)
-    means, variances, densities, slips, expected = np.array([_left_out(it, by_size) for it in draws]).swapaxes(0, 1)
+    left_out = np.array([_left_out(problem, it, by_size) for it in draws])
+    means, variances, densities, slips, expected = left_out.swapaxes(0, 1)
     weights, log_score = _importance(densities, folds)
     held_out = (weights * (expit(average_logit(means, variances)) if binomial else means)).sum(axis=0)
     variances = held_out * (1 - held_out) if binomial else (weights * (variances + (means - held_out) ** 2)).sum(axis=0)
 
     slips, expected = slips.mean(axis=0), expected.mean(axis=0)
-    completed = problem.results.observed if binomial else np.mean([it.state.results.values for it in draws], axis=0)
+    completed = problem.results.observed if binomial else np.mean([it.results.values for it in draws], axis=0)
     cleaned, rounds, drift = completed + slips * (expected - completed), {}, np.zeros(len(draws))
-    for i, term in enumerate(problem.terms):
-        if term.kind in ("noise", "batch") or binomial:
+    for i, term in enumerate(problem.shared):
+        if term.kind in ("scatter", "batch") or binomial:
             continue
         design = term.design
-        usual, drawn = np.array([_offsets(it, design, it.state.scales.errors[i], rng) for it in draws]).swapaxes(0, 1)
-        cleaned = cleaned - design @ usual.mean(axis=0)
+        usual, drawn = np.array([_offsets(it, design, it.scales.errors[i], rng) for it in draws]).swapaxes(0, 1)
+        cleaned = cleaned - usual.mean(axis=0)
         if term.kind == "round":
-            rounds = dict(zip(np.unique(term.levels).tolist(), spread * term.loads[0] * drawn.T, strict=True))
+            rounds = {it: spread * drawn[:, term.levels == it].mean(axis=1) for it in np.unique(term.levels).tolist()}
         elif term.kind == "drift":
-            drift = spread * drawn[:, 0]
+            drift = spread * drawn @ term.loads / (term.loads @ term.loads)
     known = centre + spread * problem.results.observed[~problem.results.censored]
     return Evidence(
         held_out=centre + spread * held_out,
@@ -89,7 +76,7 @@ def evidence_of(
         expected=centre + spread * expected,
         completed=centre + spread * completed,
         cleaned=centre + spread * cleaned,
-        scatter=0.0 if binomial else spread * float(np.mean([it.state.scales.noise for it in draws]) ** 0.5),
+        scatter=0.0 if binomial else spread * float(np.mean([it.scales.noise for it in draws]) ** 0.5),
         round_offsets=rounds,
         drift=drift,
     )
@@ -101,10 +88,10 @@ def _folds_by_size(folds: np.ndarray) -> list[np.ndarray]:
     return [np.array([rows for rows in members if len(rows) == size]) for size in sorted(set(map(len, members)))]
 
 
-def _left_out(draw: Solved, by_size: list[np.ndarray]) -> list[np.ndarray]:
+def _left_out(problem: Problem, draw: Draw, by_size: list[np.ndarray]) -> list[np.ndarray]:
     """For each run: its mean and variance without its fold, its part in that fold's log density, its chance of being
     a slip, and its mean without itself alone."""
-    results, precision = draw.state.results, draw.whitener.T @ draw.whitener
+    results, precision = draw.results, draw.whitener.T @ draw.whitener
     values, extra = results.values, results.extra
     own = 1 / precision.diagonal()
     alone = np.array([values - own * draw.weights, own - extra])
@@ -115,8 +102,18 @@ def _left_out(draw: Solved, by_size: list[np.ndarray]) -> list[np.ndarray]:
         sd = np.einsum("fii->fi", factor)
         apart[:, rows] = values[rows] - misses[:, :, 0], np.einsum("fii->fi", covariance) - extra[rows]
         in_turn[:, rows] = values[rows] - sd * np.linalg.solve(factor, misses)[:, :, 0], sd**2 - extra[rows]
-    slips = results.slip_chances(alone[0], alone[1], draw.state.scales.noise)
-    return [apart[0], np.abs(apart[1]), results.log_density(*in_turn), slips, alone[0]]
+    slips = results.slip_chances(*alone)
+    held_out, expected = (_off_the_tangent(draw, draw.scales.noise * problem.noise_loads, *it) for it in (apart, alone))
+    return [*held_out, results.log_density(*in_turn), slips, expected[0]]
+
+
+def _off_the_tangent(
+    draw: Draw, noise: np.ndarray, mean: np.ndarray, variance: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A forecast by the bend itself. A run's tangent was drawn near its result, and would give that away."""
+    doubt = np.maximum(variance - noise, 1e-12) / draw.tangent.steepness**2
+    centre, wider = bent_law(draw.tangent.straightened(mean), doubt, draw.scales.bend)
+    return centre, wider**2 * doubt + noise
 
 
 def _importance(densities: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray, float]:
@@ -127,8 +124,11 @@ def _importance(densities: np.ndarray, folds: np.ndarray) -> tuple[np.ndarray, f
     return np.exp(logs)[:, folds], float(logsumexp(logs + by_fold, axis=0).sum())
 
 
-def _offsets(draw: Solved, design: np.ndarray, variance: float, rng: np.random.Generator) -> list[np.ndarray]:
-    """The posterior mean of one term's offsets, and a draw of them."""
-    mean, explained = variance * design.T @ draw.weights, variance * draw.whitener @ design
+def _offsets(draw: Draw, design: np.ndarray, variance: float, rng: np.random.Generator) -> list[np.ndarray]:
+    """What one term's offsets add to each result: by their posterior mean, and by a draw of them."""
+    loads = draw.tangent.steepness[:, None] * design
+    mean, explained = variance * loads.T @ draw.weights, variance * draw.whitener @ loads
     covariance = variance * (1 + 1e-6) * np.eye(len(mean)) - explained.T @ explained
-    return [mean, mean + np.linalg.cholesky(covariance) @ rng.normal(size=len(mean))]
+    drawn = mean + np.linalg.cholesky(covariance) @ rng.normal(size=len(mean))
+    straight = draw.tangent.straightened(draw.results.touching)
+    return [draw.results.touching - bent(straight - design @ it, draw.scales.bend) for it in (mean, drawn)]

@@ -51,6 +51,11 @@ class Layout:
         return bool(gaps and min(gaps) >= 0.5)
 
     @property
+    def smooth(self) -> bool:
+        """Whether it is a textbook design of numbers alone, which expects a quadratic and no bend."""
+        return self.textbook and not any(self.axes[i].levels for i in self.factors)
+
+    @property
     def bump_widths(self) -> np.ndarray:
         return np.maximum(BUMP_WIDTH, WIDER * self.gaps)
 

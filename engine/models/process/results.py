@@ -12,7 +12,7 @@ from scipy.special import expit, log_ndtr, ndtri_exp
 
 from . import priors
 
-JITTER = 1e-10  # of the largest variance; keeps noise-free repeats from making the covariance singular
+JITTER = 1e-10  # of a run's variance; keeps noise-free repeats from making the covariance singular
 LARGEST_LOGIT = 10.0
 NEWTON_STEPS = 3
 WILD = 8.0  # from the median result, in the others' scatter; such a result has no say in the response's SD
@@ -30,44 +30,43 @@ class Results:
     firm: np.ndarray  # marks those that cannot have slipped
     values: np.ndarray
     extra: np.ndarray  # the variance that each value has beyond the errors' terms
-    surprise: float = 0.0  # see `priors.SURPRISE`
+    touching: np.ndarray  # where a straight line stands in for the bend; see `bend.Tangent`
 
     @classmethod
     def of(cls, observed: np.ndarray, limits: np.ndarray, binomial: bool, firm: np.ndarray) -> "Results":
         """Where sampling starts: results far beyond all SDs are slips, and pass and fail are equally likely."""
         if binomial:
-            return cls(observed, limits, True, firm, 4 * observed - 2, np.full(len(observed), 4.0))
-        return cls(observed, limits, False, firm, observed, ((np.abs(observed) > WILD) & ~firm) * _VARIANCES[-1])
+            return cls(observed, limits, True, firm, 4 * observed - 2, np.full(len(observed), 4.0), observed)
+        extra = ((np.abs(observed) > WILD) & ~firm) * _VARIANCES[-1]
+        return cls(observed, limits, False, firm, observed, extra, observed)
 
     def subset(self, rows: np.ndarray) -> "Results":
-        arrays = {name: getattr(self, name)[rows] for name in ("observed", "limits", "firm", "values", "extra")}
-        return replace(self, **arrays)
+        names = ("observed", "limits", "firm", "values", "extra", "touching")
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     @property
     def censored(self) -> np.ndarray:
         return ~np.isnan(self.limits[:, 0])
 
-    def whitener(self, covariance: np.ndarray) -> np.ndarray:
-        """The inverse of the values' lower Cholesky factor. `covariance` is that of the runs, without `extra`."""
-        matrix = covariance + np.diag(self.extra + JITTER * covariance.max())
+    def whitener(self, covariance: np.ndarray, noise: np.ndarray | float = 0.0) -> np.ndarray:
+        """The inverse of the values' lower Cholesky factor. `covariance` is without their `noise` and `extra`."""
+        matrix = covariance + np.diag(noise + self.extra + JITTER * covariance.diagonal())
         factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True)
         if failed:
             raise np.linalg.LinAlgError("The covariance is not positive definite.")
         return dtrtri(factor, lower=True)[0]
 
-    def revised(
-        self, covariance: np.ndarray, mean: np.ndarray, rng: np.random.Generator, noise: float | None
+    def redrawn(
+        self, precision: np.ndarray, weights: np.ndarray, rng: np.random.Generator, *, slips: bool
     ) -> "Results":
-        """One step of the sampler, for runs with this prior covariance and mean.
-
-        `noise` is the variance of a run's own error. Without it, no slip is looked for.
+        """A Gibbs step for measured results; these very ones if nothing changes. `weights` are the misses of the
+        values from their prior mean, times their `precision`.
         """
-        if self.binomial:
-            return self._linearised(covariance, mean)
-        whitener = self.whitener(covariance)
-        precision = whitener.T @ whitener
-        drawn = self._beyond_limits(precision, mean, rng) if self.censored.any() else self
-        return drawn if noise is None else drawn._with_slips(precision, mean, noise, rng)
+        drawn = self
+        if self.censored.any():
+            drawn = self._beyond_limits(precision, weights, rng)
+            weights = weights + precision @ (drawn.values - self.values)
+        return drawn._with_slips(precision, weights, rng) if slips else drawn
 
     def log_density(self, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """(runs,): of what was observed, where each value has this normal law before its `extra`."""
@@ -78,15 +77,11 @@ class Results:
             found[rows] = _log_mass(*((self.limits[rows].T - mean[rows]) / np.sqrt(variance[rows])))
         return found
 
-    def slip_chances(self, mean: np.ndarray, variance: np.ndarray, noise: float) -> np.ndarray:
+    def slip_chances(self, mean: np.ndarray, variance: np.ndarray) -> np.ndarray:
         if self.binomial:
             return np.zeros(len(mean))
-        weights = self._slip_weights(self.observed - mean, self._lenient(variance, noise))
+        weights = self._slip_weights(self.observed - mean, variance)
         return 1 - weights[:, 0] / weights.sum(axis=1)
-
-    def _lenient(self, variance: np.ndarray, noise: float) -> np.ndarray:
-        """Real surfaces surprise more often than a normal law allows, so a peak among sparse runs is let be."""
-        return variance + self.surprise * np.maximum(variance - noise, 0)
 
     def _slip_weights(self, misses: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """(runs, 1 + kinds of slip): the prior chance of each, times the density of the miss under it."""
@@ -95,34 +90,33 @@ class Results:
         weights[self.firm, 1:] = 0
         return weights
 
-    def _with_slips(self, precision: np.ndarray, mean: np.ndarray, noise: float, rng: np.random.Generator) -> "Results":
+    def _with_slips(self, precision: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> "Results":
         """A Gibbs sweep over the runs. All are judged at once, and again from each one whose verdict changes."""
-        extra, luck, start = self.extra.copy(), rng.random(len(mean)), 0
+        extra, luck, start = self.extra.copy(), rng.random(len(weights)), 0
         while True:
             own = precision.diagonal()
-            misses = precision @ (self.values - mean) / own
-            weights = self._slip_weights(misses, self._lenient(1 / own - extra, noise)).cumsum(axis=1)
-            drawn = _VARIANCES[(weights < luck[:, None] * weights[:, -1:]).sum(axis=1)]
+            odds = self._slip_weights(weights / own, 1 / own - extra).cumsum(axis=1)
+            drawn = _VARIANCES[(odds < luck[:, None] * odds[:, -1:]).sum(axis=1)]
             changed = np.flatnonzero(drawn[start:] != extra[start:])
             if not len(changed):
-                break
+                return replace(self, extra=extra) if start else self
             row = start + changed[0]
             step = drawn[row] - extra[row]
-            precision = precision - step / (1 + step * own[row]) * np.outer(precision[row], precision[row])
+            column = step / (1 + step * own[row]) * precision[row]
+            precision, weights = precision - np.outer(column, precision[row]), weights - column * weights[row]
             extra[row], start = drawn[row], row + 1
-        return replace(self, extra=extra)
 
-    def _beyond_limits(self, precision: np.ndarray, mean: np.ndarray, rng: np.random.Generator) -> "Results":
+    def _beyond_limits(self, precision: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> "Results":
         values = self.values.copy()
         for row in np.flatnonzero(self.censored):
             sd = precision[row, row] ** -0.5
-            centre = values[row] - precision[row] @ (values - mean) * sd**2
+            centre = values[row] - (weights[row] + precision[row] @ (values - self.values)) * sd**2
             low, high = (self.limits[row] - centre) / sd
             values[row] = centre + sd * truncated_normal(low, high, rng.random())
         return replace(self, values=values)
 
-    def _linearised(self, covariance: np.ndarray, mean: np.ndarray) -> "Results":
-        """Newton's method for the most likely logits, from where the last scales left them."""
+    def linearised(self, covariance: np.ndarray, mean: np.ndarray) -> "Results":
+        """For pass/fail: Newton's method for the most likely logits, from where the last scales left them."""
         found = self
         for _ in range(NEWTON_STEPS):
             whitener = found.whitener(covariance)

@@ -78,12 +78,18 @@ function featuresOf({ amounts, shift, tables, factors, blocks, bumps, bumpWidths
   return features;
 }
 
+/** From the straightened result to the result. @param {number} straight @param {number} bend */
+function bent(straight, bend) {
+  const [moved, room] = [straight - bend, 1 - bend ** 2];
+  return (moved + bend * Math.sqrt(moved ** 2 + room)) / room;
+}
+
 /**
  * The mean and the variance of the draws' mixture; in logits for pass/fail.
  * @param {Process} process @returns {(coded: number[]) => [mean: number, variance: number]}
  */
 function surfaces(process) {
-  const { distance, surface, quadratic, linear, slopes, centre, spread } = process;
+  const { distance, surface, quadratic, linear, slopes, bends, sums, centre, spread } = process;
   const [runs, weights, whiteners] = [process.runs, process.weights, process.whiteners].map(unpacked);
   const related = process.related.map((it) => ({ ...it, forecast: surfaces(it.process) }));
   const shared = new Float64Array(weights.length / surface.length);
@@ -115,12 +121,16 @@ function surfaces(process) {
       for (let r = 0; r < shared.length; r++) {
         shared[r] = covariance(draw, features, runs, r * features.length);
         score += shared[r] * weights[draw * shared.length + r];
+      }
+      for (let r = shared.length - sums; r < shared.length; r++) {
         let explained = 0;
         for (let s = 0; s <= r; s++) explained += whiteners[at++] * shared[s];
         left -= explained * explained;
       }
-      mean += score / surface.length;
-      square += (Math.max(left, 1e-12) + score ** 2) / surface.length;
+      const sd = Math.sqrt(Math.max(left, 1e-12));
+      const [low, high] = [bent(score - sd, bends[draw]), bent(score + sd, bends[draw])];
+      mean += (low + high) / 2 / surface.length;
+      square += (low ** 2 + high ** 2) / 2 / surface.length;
     }
     return [centre + spread * mean, spread ** 2 * Math.max(square - mean ** 2, 0)];
   };

@@ -148,14 +148,16 @@ interface Process {
   bumpWidths: number[]; // for each axis
   centres: number[]; // for each feature
   runs: Packed; // their features, run by run
-  // The next seven have an entry for each draw of the scales.
+  sums: number; // the rows of a whitener
+  // The next eight have an entry for each draw of the scales.
   distance: number[][];
   surface: number[];
   quadratic: number[];
   linear: number[][];
   weights: Packed;
-  whiteners: Packed; // lower triangles, row by row
+  whiteners: Packed; // row by row; each row is one entry longer than the one before, and the last is full
   slopes: number[][]; // on each related study
+  bends: number[];
   related: { process: Process; centre: number; spread: number }[];
   centre: number;
   spread: number;
