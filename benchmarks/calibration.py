@@ -82,7 +82,7 @@ def report(rows: pd.DataFrame) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=3000, help="those below 3000 were used in development")
-    parser.add_argument("--seeds", type=int, default=8, help="campaigns in each family")
+    parser.add_argument("--seeds", type=int, default=16, help="campaigns in each family")
     parser.add_argument("--tight", action="store_true")
     parser.add_argument("--kind", default="consensus")
     parser.add_argument("--jobs", type=int, default=1)

@@ -35,7 +35,7 @@ def campaign(family: str, seed: int, lab: str) -> dict[str, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=3000)
-    parser.add_argument("--seeds", type=int, default=8, help="campaigns in each family")
+    parser.add_argument("--seeds", type=int, default=16, help="campaigns in each family")
     parser.add_argument("--labs", nargs="+", choices=LABS, default=list(LABS))
     parser.add_argument("--jobs", type=int, default=1)
     options = parser.parse_args()
