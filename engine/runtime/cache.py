@@ -17,7 +17,7 @@ from .threads import WorkLock
 Result = TypeVar("Result")
 Part = tuple[int, int]  # an array or a table: its identity, and its bytes
 
-MOST_BYTES = 400_000_000  # both leave room for the models of the largest study, which would else be fitted without end
+MOST_BYTES = 450_000_000  # both leave room for the models of the largest study, which would else be fitted without end
 MOST_ENTRIES = 1200
 LONG = 8  # a longer list holds one kind of thing
 

@@ -25,7 +25,7 @@ class Features:
     def rows(self, rows: np.ndarray | slice) -> "Features":
         return Features(self.place[rows], self.curves[rows], self.blocks[rows])
 
-    @cached_property
+    @property
     def side_by_side(self) -> np.ndarray:
         """All columns, and one of ones."""
         return np.hstack([self.place, self.curves, self.blocks, np.ones((len(self.place), 1))])

@@ -89,7 +89,7 @@ def _condensed(whitener: np.ndarray) -> np.ndarray:
     times_factor = partial(solve_triangular, whitener, lower=True)  # the whitener is the Cholesky factor's inverse
     sums = np.linalg.qr(times_factor(times_factor(chosen, trans="T")))[0]
     basis = np.linalg.qr(times_factor(sums, trans="T"))[0]
-    return np.linalg.qr((basis.T @ whitener)[::-1, ::-1], mode="r")[::-1, ::-1]
+    return np.flip(np.linalg.qr(np.flip(basis.T @ whitener))[1])  # turned so that each row is one entry longer
 
 
 def typical_draws(means: np.ndarray, variances: np.ndarray, count: int) -> list[int]:
