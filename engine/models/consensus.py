@@ -108,5 +108,8 @@ def _moved_to(chances: np.ndarray, mean: np.ndarray) -> np.ndarray:
     """Each row shifted in logits until it averages `mean`."""
     logits, aim = (logit(np.clip(it, SUREST, 1 - SUREST)) for it in (chances, mean))
     for _ in range(8):
-        logits += aim - logit(np.clip(expit(logits).mean(axis=1, keepdims=True), SUREST, 1 - SUREST))
+        moved = expit(logits)
+        now = np.clip(moved.mean(axis=1, keepdims=True), SUREST, 1 - SUREST)
+        slope = 1 - moved.var(axis=1, keepdims=True) / (now * (1 - now))  # for a step of Newton's
+        logits += (aim - logit(now)) / np.maximum(slope, 0.3)
     return expit(logits)
