@@ -64,6 +64,9 @@ def test_a_filler_makes_up_the_total_and_a_click_takes_what_was_typed(open_study
 def test_the_window_can_be_made_and_the_report_draws_what_the_app_does(open_study, browser, tmp_path):
     tab, _ = open_study(coating(), "explore")
     page, status = tab.page, tab.page.locator(".profiler .status")
+    for name, text in [("Force", "5"), ("Time", "6")]:  # a map has an outline only where these are in the window
+        enter(tab, name, text)
+    tab.settle()
     pigment, hardener = (float(tab.field(f"Set {it}").input_value()) for it in ("Pigment", "Hardener"))
     tab.press("Contour map", "tab")
     outline = (100 - np.array(page.evaluate(OUTLINE))) * hardener / (pigment + hardener)  # the two give way together
