@@ -116,11 +116,16 @@ class Tab:
             self.page.wait_for_timeout(30 + waited / 20)  # asking often takes the cores from the server
 
     @contextmanager
-    def rerun(self):
-        """For an action whose effect reaches the server only after a delay."""
+    def answered_by_the_server(self):
         before = self.asked
         yield
-        self._wait_until(lambda: self.asked > before)
+        self._wait_until(lambda: self.answered == self.asked > before)
+
+    @contextmanager
+    def rerun(self):
+        """For an action whose effect reaches the server only after a delay."""
+        with self.answered_by_the_server():
+            yield
         self.settle()
 
     def _note_request(self, request):
@@ -152,8 +157,11 @@ class Tab:
         expect(self.page.locator("h1").first).to_have_text("SVEM Lab" if title == "Start" else title, timeout=PATIENCE)
         self.settle()
 
+    def button(self, name, role="button", within=None):
+        return (within or self.page).get_by_role(role, name=re.compile(rf"(^|\s){re.escape(name)}$")).first
+
     def press(self, name, role="button", within=None):
-        (within or self.page).get_by_role(role, name=re.compile(rf"(^|\s){re.escape(name)}$")).first.click()
+        self.button(name, role, within).click()
         self.settle()
 
     def tick(self, label):
@@ -188,7 +196,7 @@ class Tab:
 
     def choose(self, label, option, within=None, close=True):
         """Without `close`, for a single choice in a popover, which Escape would shut."""
-        box = (within or self.page).get_by_role("combobox", name=re.compile(rf"(^|\s){re.escape(label)}$")).first
+        box = self.button(label, "combobox", within)
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()
@@ -211,7 +219,7 @@ class Tab:
 
     def download(self, name, folder):
         with self.page.expect_download(timeout=PATIENCE) as caught:
-            self.page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(name)}$")).first.click()
+            self.button(name).click()
         path = folder / caught.value.suggested_filename
         caught.value.save_as(path)
         return path

@@ -3,15 +3,20 @@
 A value that is typed and a click straight after it reach the server together, or before the page has been drawn anew.
 So a click is only noted at first. If nothing was entered since its button was drawn, it is carried out at once.
 Otherwise it waits until the page draws that button again, with what is on the screen now.
+
+Streamlit passes over a message, or cuts its callbacks short, when the next is right behind it. So nothing counts on
+one message: every message holds all values and all clicks, and `take_input` looks for what is new in them.
 """
 
 from collections.abc import Callable
 from typing import Any
+from uuid import uuid4
 
 import streamlit as st
 
 from engine.errors import SvemLabError
-from ui.session import OUTDATED, Click, Session, session
+from ui.courier import click_times
+from ui.session import OUTDATED, Click, Inbox, Session, session
 from ui.text import say
 
 
@@ -32,11 +37,20 @@ def while_current(act: Callable[..., object]) -> Callable[..., None]:
 
 
 def on_edit(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], None]:
-    """An `on_change` for real edits only. After an interrupted run, Streamlit calls that of untouched widgets too.
+    """`on_change` for a value that a button may go on to use."""
+    inbox, current = session().inbox, while_current(act)
 
-    The user's next move can also cut a callback short, so `take_input` calls it once more.
-    """
-    state, current = session(), while_current(act)
+    def entered(value: Any) -> None:
+        inbox.entries += 1
+        inbox.typing, inbox.refusal = True, ""
+        current(value)
+
+    return on_change(key, shown, entered)
+
+
+def on_change(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], None]:
+    """A callback that acts once on each real change. After an interruption, Streamlit calls untouched widgets' too."""
+    state = session()
 
     def changed() -> None:
         if (value := st.session_state[key]) == shown:
@@ -46,10 +60,8 @@ def on_edit(key: str, shown: Any, act: Callable[[Any], None]) -> Callable[[], No
             nonlocal shown
             shown = value
 
-        state.inbox.entries += 1
-        state.inbox.refusal = ""
         state.said.clear()
-        _carry_out(state, lambda: current(value), taken)
+        _carry_out(state, lambda: act(value), taken)
 
     state.inbox.widgets[key] = changed
     return changed
@@ -72,7 +84,10 @@ def action(
     """
     state, key = session(), key or f"button:{label}"
     drawn = Click(label, None if in_place else act, state.inbox.entries, state.generation, final)
-    st.button(label, key=key, on_click=state.inbox.clicks.update, args=({key: drawn},), **options)
+    mark = state.inbox.marks.setdefault(key, uuid4().hex)
+    click = state.inbox.buttons[mark] = {} if options.get("disabled") else {key: drawn}
+    # The courier reports a click by the mark. The callback serves where the courier does not run, or not yet.
+    st.button(label, key=f"{key}:click-{mark}", on_click=state.inbox.clicks.update, args=(click,), **options)
     if key in state.inbox.clicks:
         _click(state, key, act)
         if not in_place or state.files or state.messages:  # or else what `act` drew says why nothing came of it
@@ -82,6 +97,7 @@ def action(
 def take_input() -> None:
     """Before a page is drawn: every entry, and then the clicks that need not wait for their buttons."""
     state = session()
+    _note_clicks(state.inbox)
     for key, changed in list(state.inbox.widgets.items()):
         if key in st.session_state:
             changed()
@@ -100,10 +116,18 @@ def drop_clicks() -> None:
         say("toast", f"The page changed before “{label}” could be carried out, so it was not.")
 
 
+def _note_clicks(inbox: Inbox) -> None:
+    for mark, time in sorted(click_times().items(), key=lambda it: it[1]):
+        if inbox.heard.get(mark) != time:
+            inbox.heard[mark] = time
+            inbox.clicks.update(inbox.buttons.get(mark, {}))
+
+
 def _click(state: Session, key: str, act: Callable[[], object]) -> None:
     inbox = state.inbox
 
     def checked() -> None:
+        inbox.typing = False
         if inbox.clicks[key].entries == inbox.entries:  # or else they are about an entry just made, and still unread
             state.said.clear()
         if inbox.clicks[key].final and inbox.refusal:

@@ -1,7 +1,9 @@
-// The browser's side of ui/courier.py: it saves the files that were asked for, and lets an entry arrive before a click.
+// The browser's side of ui/courier.py: it saves files, reports clicks, and lets an entry arrive before a click.
 
 const GRID_DELAY = 250; // milliseconds; a grid gathers its edits for less than this before it sends them
-const PATIENCE = 4000; // milliseconds that a click is held at most
+const PATIENCE = 15000; // milliseconds that a click is held at most
+const BUTTON = ".stButton button";
+const ON_ENTER = "[class*=st-key-on-enter]";
 
 function save(file) {
   const bytes = Uint8Array.from(atob(file.content), (letter) => letter.charCodeAt(0));
@@ -12,70 +14,82 @@ function save(file) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-// Leaving a page discards an entry that is still on its way, and a grid sends its edits after the click that ends
-// them. Such a click is held until the server has answered a message that was sent after the entry.
 function listen(courier) {
-  document.addEventListener(
-    "input",
-    (event) => {
-      courier.typed = true;
-      courier.inGrid ||= Boolean(event.target.closest("#portal"));
-    },
-    true,
-  );
-  document.addEventListener(
-    "paste",
-    (event) => {
-      courier.inGrid ||= Boolean(event.target.closest(".stDataFrame"));
-    },
-    true,
-  );
-  document.addEventListener(
-    "click",
-    (event) => {
-      const overtakers = courier.inGrid ? "a[href], .stButton button, [role=tab], summary" : "a[href]";
-      const target = (courier.typed || courier.inGrid) && event.isTrusted && event.target.closest(overtakers);
-      if (!target) return;
-      event.preventDefault();
-      event.stopPropagation();
-      courier.held = target;
-      setTimeout(() => courier.ask(++courier.asked), courier.inGrid ? GRID_DELAY : 0);
-      clearTimeout(courier.timer);
-      courier.timer = setTimeout(() => release(courier), PATIENCE);
-    },
-    true,
-  );
+  for (const kind of ["input", "paste", "keydown", "pointerdown"]) {
+    document.addEventListener(kind, (event) => noteEntry(courier, event.target), true);
+  }
+  document.addEventListener("keydown", clickOnEnter, true);
+  document.addEventListener("click", (event) => takeClick(courier, event), true);
 }
 
-function release(courier) {
-  const target = courier.held;
+function noteEntry(courier, target) {
+  courier.entered ||= !target.closest(`a[href], ${BUTTON}`);
+  courier.inGrid ||= Boolean(target.closest("#portal, .stDataFrame"));
+}
+
+function clickOnEnter(event) {
+  const line = event.key === "Enter" && !event.isComposing && event.target.closest("input")?.closest(ON_ENTER);
+  if (line) setTimeout(() => line.querySelector(BUTTON).click());
+}
+
+// Leaving a page discards an entry that is still on its way, and a grid sends its edits after the click that ends
+// them. Such a click is held until the server has answered a message that was sent after the entry.
+function takeClick(courier, event) {
+  const mark = markOf(event.target);
+  const overtakers = courier.inGrid ? `a[href], ${BUTTON}, [role=tab], summary` : "a[href]";
+  const overtaker = courier.entered && event.isTrusted && event.target.closest(overtakers);
+  if (!mark && !overtaker) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const click = () => (mark ? report(courier, mark) : overtaker.click());
+  if (overtaker) hold(courier, click);
+  else click();
+}
+
+// Streamlit makes a class of a widget's key, and an action's key ends in its mark.
+function markOf(target) {
+  const widget = target.closest(BUTTON)?.closest("[data-testid=stElementContainer]");
+  return widget?.className.match(/-click-([0-9a-f]{32})(?:\s|$)/)?.[1];
+}
+
+function report(courier, mark) {
+  courier.clicked = { ...courier.clicked, [mark]: Date.now() };
+  courier.send("clicked", courier.clicked);
+}
+
+function hold(courier, click) {
+  courier.held.push(click);
+  ask(courier);
+}
+
+function ask(courier) {
+  const number = ++courier.asked;
+  setTimeout(() => courier.send("asked", number), courier.inGrid ? GRID_DELAY : 0);
   clearTimeout(courier.timer);
-  Object.assign(courier, { held: null, typed: false, inGrid: false });
-  target?.click();
+  courier.timer = setTimeout(() => release(courier), PATIENCE);
+}
+
+// One at a time: a message that follows a link's too closely would keep the old page open.
+function release(courier) {
+  clearTimeout(courier.timer);
+  courier.held.shift()();
+  if (courier.held.length) ask(courier);
+  else Object.assign(courier, { entered: false, inGrid: false });
 }
 
 export default function ({ data, setStateValue }) {
   if (!window.svemlabCourier) {
-    window.svemlabCourier = { saved: new Set(), asked: 0, held: null, typed: false, inGrid: false };
+    window.svemlabCourier = { saved: new Set(), clicked: {}, asked: 0, held: [], entered: false, inGrid: false };
     listen(window.svemlabCourier);
   }
   const courier = window.svemlabCourier;
-  courier.ask = (number) => {
-    courier.awaited = number;
-    setStateValue("asked", number);
-  };
-  if (courier.held && data.answered === courier.awaited) {
-    courier.awaited = undefined;
-    release(courier);
-  }
+  courier.send = setStateValue;
   const fresh = data.files.filter((file) => !courier.saved.has(file.id));
   for (const file of fresh) {
     courier.saved.add(file.id);
     save(file);
   }
-  if (fresh.length)
-    setStateValue(
-      "saved",
-      data.files.map((file) => file.id),
-    );
+  const offered = data.files.map((file) => file.id);
+  if (fresh.length) courier.send("saved", offered);
+  else if (courier.held.length && data.answered === courier.asked) release(courier);
 }

@@ -1,6 +1,7 @@
-"""An unseen part of every page, which hands files to the browser and keeps a click from overtaking an entry.
+"""An unseen part of every page, which hands files to the browser, reports clicks, and lets no click overtake an entry.
 
-Streamlit's own download button holds a file that was made before the click, and so before the last entry.
+Streamlit's own download button holds a file that was made before the click, and so before the last entry. And it sends
+a click in one message only, which a busy server may pass over.
 """
 
 from base64 import b64encode
@@ -21,13 +22,22 @@ def hand_over(name: str, media_type: str, content: bytes | str) -> None:
     session().files.append({"id": uuid4().hex, "name": name, "type": media_type, "content": encoded})
 
 
+def click_times() -> dict[str, int]:
+    """When each button was last clicked, by its mark."""
+    return (st.session_state.get(_KEY) or {}).get("clicked") or {}
+
+
 def courier() -> None:
     """Call after `take_input`. A file is offered until the browser says that it has it."""
     state, reported = session(), st.session_state.get(_KEY) or {}
     state.files = [file for file in state.files if file["id"] not in (reported.get("saved") or ())]
     component = st.components.v2.component("svemlab_courier", js=_script())
     data = {"files": state.files, "answered": reported.get("asked")}
-    component(key=_KEY, data=data, on_saved_change=lambda: None, on_asked_change=lambda: None)
+    component(key=_KEY, data=data, on_saved_change=_nothing, on_asked_change=_nothing, on_clicked_change=_nothing)
+
+
+def _nothing() -> None:
+    """A component keeps only the states that have a callback."""
 
 
 @cache

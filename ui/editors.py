@@ -4,15 +4,17 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
+from uuid import uuid4
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from engine.errors import InputError
 from engine.study import Study, as_text
 from engine.tables import parse_cell
-from ui.actions import action, on_edit
+from ui.actions import action, on_change, on_edit
 from ui.session import Draft, session
-from ui.text import literal, say
+from ui.text import PLOT_TOOLS, literal, say
 
 Option = TypeVar("Option")
 Fields = dict[str, Any]
@@ -37,37 +39,55 @@ def numbers_read(entered: Fields) -> Fields:
     return {name: it.number() if isinstance(it, Typed) else it for name, it in entered.items()}
 
 
-def show(key: str, value: Any) -> str:
-    """Make the widget with this key show `value`. It is left alone if it does, so that typing is not disturbed."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+def show(name: str, value: Any) -> str:
+    """The key of a widget that is to show `value`. It is left alone if it does, so that typing is not disturbed.
+
+    A message from the browser may cross the new value, and its old one would then pass for an entry, as after Undo.
+    So the widget is replaced, unless the user may be typing in it.
+    """
+    inbox = session().inbox
+    key = inbox.renewed.get(name, name)
+    if key in st.session_state and st.session_state[key] == value:
+        return key
+    if key in st.session_state and not inbox.typing:
+        key = inbox.renewed[name] = f"{name}:{uuid4().hex}"
+    st.session_state[key] = value
     return key
 
 
 def view(widget: Callable[..., Any], label: str, name: str, default: Any, **options: Any) -> Any:
     """A widget for a choice that is no part of the study, such as a field of a form. It outlives page changes."""
-    views, key = session().views, f"view:{name}"
+    views = session().views
     value, choices = views.get(name, default), options.get("options")
     if choices is not None and any(it not in choices for it in (value if isinstance(value, list) else [value])):
         value = default
-    keep = on_edit(key, value, lambda new: views.update({name: new}))
-    return widget(label, key=show(key, value), on_change=keep, **options)
+    key = show(f"view:{name}", value)
+    return widget(label, key=key, on_change=on_edit(key, value, lambda new: views.update({name: new})), **options)
 
 
 def tabs(name: str, contents: Mapping[str, Callable[[], None]]) -> None:
     """Only the open tab is computed, and it is still open after a page change. Titles are plain text."""
-    views, key, titles = session().views, f"tabs:{name}", [literal(title) for title in contents]
-    show(key, views[key] if views.get(key) in titles else titles[0])
-
-    def switch() -> None:
-        views[key] = st.session_state[key]
-        session().said.clear()
-
-    opened = st.tabs(titles, key=key, on_change=switch)
+    views, name, titles = session().views, f"tabs:{name}", [literal(title) for title in contents]
+    shown = views[name] if views.get(name) in titles else titles[0]
+    key = show(name, shown)
+    opened = st.tabs(titles, key=key, on_change=on_change(key, shown, lambda title: views.update({name: title})))
     for tab, content in zip(opened, contents.values(), strict=True):
         if tab.open:
             with tab:
                 content()
+
+
+def clickable_plot(figure: go.Figure, key: str, alt: str, take: Callable[[Any], None]) -> None:
+    """`take` gets the first item of a clicked point's `customdata`. A point without any is passed over."""
+
+    def clicked(event: Any) -> None:
+        for point in event.selection.points[:1]:
+            if data := point.get("customdata"):
+                take(data[0] if isinstance(data, list) else data["0"])
+
+    key, config = f"plot:{key}", {**PLOT_TOOLS, "modeBarButtons": [["toImage"]]}
+    shown = st.plotly_chart(figure, key=key, config=config, alt=alt, on_select="rerun", selection_mode="points")
+    on_change(key, shown, clicked)
 
 
 def button(label: str, what: str, change: Callable[[Study], Study], then: str | None = None, **options: Any) -> None:

@@ -17,6 +17,7 @@ from engine.runtime.threads import Cancelled, Monitor, monitored
 from engine.stages.warmup import compiling
 from engine.study import Study
 from engine.workflow import Workflow
+from ui.actions import action
 from ui.session import session
 from ui.text import literal, say
 
@@ -168,7 +169,7 @@ def computed(name: str, work: Callable[[Workflow], Result], *inputs: Any) -> Res
     except Cancelled:
         with notice.container(horizontal=True, vertical_alignment="center"):
             st.markdown("Cancelled. Nothing was lost.", width="content")
-            st.button("Start again", key=f"again:{name}", on_click=jobs.drop, args=(name,))
+            action("Start again", partial(jobs.drop, name), f"again:{name}")
     except SvemLabError as error:
         with notice:
             say("error", str(error))
@@ -179,7 +180,7 @@ def _show_progress(name: str, job: Job, notice: Any) -> None:
     """A click ends this loop by rerunning the script; the job goes on, and the next run finds it."""
     with notice.container(horizontal=True, vertical_alignment="center", key=f"working:{name}"):
         bar = st.progress(0.0, name)
-        st.button("Cancel", key=f"cancel:{name}", on_click=_tab_jobs().cancel, args=(job,))
+        action("Cancel", partial(_tab_jobs().cancel, job), f"cancel:{name}")
     pause = 0.1
     while not wait([job.future], pause).done:
         pause = min(pause + 0.2, SLOWEST_UPDATE)

@@ -11,6 +11,7 @@ from engine.report.words import counted
 from engine.study import Cell, as_text, listed, result_value
 from engine.tables import parse_cell
 from ui.actions import action
+from ui.editors import view
 from ui.session import session
 from ui.text import literal
 
@@ -59,15 +60,10 @@ def _where(places: Sequence[str], noun: str) -> str:
 
 
 def _entry(key: str, label: str, default: str, take: Callable[[Cell], None]) -> None:
-    """A form, so that a click on its button counts what was typed even without Enter."""
-
-    def submit() -> None:
-        session().said.clear()
-        take(parse_cell(st.session_state[key]))
-
-    with st.form(f"form:{key}", border=False, width="content"), st.container(horizontal=True, width="content"):
-        st.text_input(label, default, key=key, placeholder=label, label_visibility="collapsed", width=110)
-        st.form_submit_button("Use this", on_click=submit)
+    """By the container's key, the courier makes Enter in the box click the button."""
+    with st.container(horizontal=True, width="content", key=f"on enter:{key}"):
+        typed = view(st.text_input, label, key, default, placeholder=label, label_visibility="collapsed", width=110)
+        action("Use this", lambda: take(parse_cell(typed)), f"use:{key}")
 
 
 def _limit(cells: Undetected, noun: str, mend: Mend) -> None:

@@ -47,12 +47,12 @@ def role_menu(study: Study, column: str, label: str, place: str, **options: obje
 
     menu = st.popover(label, key=f"menu:{key}", on_change="rerun", **options)  # type: ignore[arg-type]
     if menu.open:
-        offered = possible_roles(study, column)
+        offered, key = possible_roles(study, column), show(key, role)
         menu.radio(
             "This column is",
             offered,
             format_func=lambda it: f"{ROLES[it]} :gray[({_MEANINGS[it]})]",
-            key=show(key, role),
+            key=key,
             on_change=on_edit(key, role, partial(take_role, column)),
         )
         if not place.startswith("question"):  # the same page has the column's own menu

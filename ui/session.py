@@ -84,9 +84,14 @@ class Inbox:
     """What the user has done, on its way to being carried out. See `ui.actions`."""
 
     entries: int = 0  # how many values have been entered so far
+    typing: bool = False  # whether the last thing that happened is an entry, not a click or another tab's change
     refusal: str = ""  # why the last of them is not in use, until the user has been stopped for it once
     clicks: dict[str, Click] = field(default_factory=dict)  # by the button's key
+    marks: dict[str, str] = field(default_factory=dict)  # by the button's key, what the browser knows it by
+    buttons: dict[str, dict[str, Click]] = field(default_factory=dict)  # by mark, what its click adds to `clicks`
+    heard: dict[str, int] = field(default_factory=dict)  # by mark, when the browser says that it was last clicked
     widgets: dict[str, Callable[[], None]] = field(default_factory=dict)  # by key, what takes a widget's entry
+    renewed: dict[str, str] = field(default_factory=dict)  # by name, the key of a widget that was replaced
 
 
 @dataclass
@@ -298,6 +303,7 @@ class Session:
         if layout(saved.study) != layout(self.study):
             self._forget_layout()
         self.open_study, self.saved, self.unsaved = saved.study, saved, None
+        self.inbox.typing = False
 
     def _switch(self, study: Study | None, saved: Saved | None) -> None:
         if self.unsaved and not self._is_stored():

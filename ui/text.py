@@ -27,7 +27,7 @@ _PLAIN_BRACKETS = re.compile(r"[^\[\]]*(?:(?<![\w!])\[[^\[\]^]+\](?![(\[:])[^\[\
 # After parsing, Streamlit still turns these into emoji, arrows, dashes and links. A word joiner keeps them as typed.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|[-<](?=[->=])|[>~](?==)|(?<=www)\.|@", re.IGNORECASE)
 _ICONS = {"error": "error", "warning": "warning", "info": "info", "success": "check_circle"}
-_PLOT_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]]}
+PLOT_TOOLS = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]]}
 
 
 def literal(text: object) -> str:
@@ -92,17 +92,4 @@ def part(html: str) -> None:
 
 
 def plot(figure: go.Figure, key: str, alt: str, width: int | None = None) -> None:
-    st.plotly_chart(figure, key=f"plot:{key}", config=_PLOT_TOOLS, alt=alt, width=width or "stretch")
-
-
-def clickable_plot(figure: go.Figure, key: str, alt: str, take: Callable[[Any], None]) -> None:
-    """`take` gets the first item of a clicked point's `customdata`. A point without any is passed over."""
-    key = f"plot:{key}"
-
-    def clicked() -> None:
-        for point in st.session_state[key].selection.points[:1]:
-            if data := point.get("customdata"):
-                take(data[0] if isinstance(data, list) else data["0"])
-
-    config = {**_PLOT_TOOLS, "modeBarButtons": [["toImage"]]}
-    st.plotly_chart(figure, key=key, config=config, alt=alt, on_select=clicked, selection_mode="points")
+    st.plotly_chart(figure, key=f"plot:{key}", config=PLOT_TOOLS, alt=alt, width=width or "stretch")

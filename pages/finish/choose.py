@@ -13,11 +13,11 @@ from engine.workflow import Workflow
 from pages.advice import steering_notice
 from pages.finish.own_recipes import own_recipes
 from ui import shell
-from ui.editors import button, view
+from ui.editors import button, clickable_plot, view
 from ui.jobs import computed, workflow
 from ui.pickers import benchmark_editor
 from ui.session import session
-from ui.text import clickable_plot, conclusion, note, say_all, table, unfolding
+from ui.text import conclusion, note, say_all, table, unfolding
 
 YOUR_PICK = "Your pick"
 

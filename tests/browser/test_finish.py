@@ -1,5 +1,7 @@
 """From an option to a confirmed recipe."""
 
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,11 @@ from tests.stages.simulated import square
 
 def feel(at):
     return np.sqrt(at["A"] + 1) - 0.03 * (at["B"] - 5) ** 2
+
+
+def words_of(path):
+    with zipfile.ZipFile(path) as file:
+        return "".join(file.read(it).decode() for it in file.namelist() if it.endswith(("document.xml", "slide1.xml")))
 
 
 @pytest.mark.slow
@@ -48,6 +55,12 @@ def test_a_clicked_option_and_a_confirming_round(open_study, tmp_path):
     tab.key_in({"± B": 0})
     ranges = pd.read_csv(tab.download("Set point", tmp_path), encoding="utf-8-sig")
     assert (ranges.high - ranges.low).tolist() == pytest.approx([0.6, 0])
+    highest = f"{set_point['A'] + 0.375:g}"
+    for name, tolerance, written in [("Word document", 0.375, highest), ("PowerPoint slide", 0.125, "± 0.125")]:
+        tab.key_in({"± A": tolerance})
+        tab.button("Hand over", "tab").click()
+        assert written in words_of(tab.download(name, tmp_path))
+        tab.press("Confirm", "tab")
     tab.key_in({"± A": 0})
     tab.page.get_by_role("button", name="Confirm it with").click()
     tab.settle()

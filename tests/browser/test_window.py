@@ -73,9 +73,13 @@ def test_the_window_can_be_made_and_the_report_draws_what_the_app_does(open_stud
     assert 4.5 < outline.min() < outline.max() < 11.5
 
     tab.press("Operating window", "tab")
-    tab.tick("70%")
-    sentence = page.locator("p.conclusion").inner_text()
-    window = pd.read_csv(tab.download("Window", tmp_path), encoding="utf-8-sig", index_col=0).loc[list(PARTS)]
+    before = tab.download("Window", tmp_path).read_bytes()
+    page.get_by_text("70%").filter(visible=True).first.click()
+    at_once = tab.download("Window", tmp_path).read_bytes()
+    tab.settle()
+    sentence, path = page.locator("p.conclusion").inner_text(), tab.download("Window", tmp_path)
+    assert before != at_once == path.read_bytes()
+    window = pd.read_csv(path, encoding="utf-8-sig", index_col=0).loc[list(PARTS)]
     needed = {it: (100 - window.high.drop(it).sum(), 100 - window.low.drop(it).sum()) for it in PARTS}
     assert any(PARTS[it][0] - 1e-6 <= low and high <= PARTS[it][1] + 1e-6 for it, (low, high) in needed.items()), needed
 
