@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine.study import Run
-from tests.browser.test_entries import BALM
+from tests.browser.balm import BALM
 
 BOX = "Cells copied from a spreadsheet, with their header row"
 

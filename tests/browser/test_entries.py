@@ -7,23 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from engine.store.studies import Store
-from engine.study import Run, Study
+from engine.study import Run
+from tests.browser.balm import BALM, PARTS
 from tests.stages.simulated import square
-
-PARTS = {"Oil": (10, 40), "Wax": (2, 10), "Water": (50, 88)}
-BALM = Study.build(
-    {
-        "name": "Balm",
-        "factors": [
-            *({"name": name, "kind": "continuous", "low": low, "high": high} for name, (low, high) in PARTS.items()),
-            {"name": "Heat (°C)", "kind": "continuous", "low": 40, "high": 80},
-        ],
-        "responses": [{"name": "Feel"}],
-        "design": {"runs": 6},
-        "sheet": {"batch": 100},
-        "runs": [{"id": "A", "values": {"Oil": 20, "Wax": 5, "Water": 65, "Heat (°C)": 50}}],
-    }
-)
 
 
 def table(tab, button, folder):
