@@ -10,7 +10,9 @@ import pandas as pd
 from ..errors import InputError
 from ..intake.odd_values import odd_doubts
 from ..intake.runs import match_columns
+from ..report import choices
 from ..report.nearest import nearest_ids
+from ..report.sizing import too_few_warning
 from ..report.words import grouped_doubts
 from ..search.scoring import Scored
 from ..study import Cell, Study, as_text, free_name, listed, typed_settings
@@ -30,8 +32,6 @@ def checked_workflow(study: Study, warn: Warn) -> Workflow:
 
 
 def design_table(flow: Workflow, warn: Warn) -> pd.DataFrame:
-    from ..report.sizing import too_few_warning  # brings plotly, which is slow to import
-
     for doubt in odd_doubts(flow.study):
         warn(doubt.message)
     if warning := too_few_warning(flow.designs):
@@ -69,8 +69,6 @@ def plan_table(flow: Workflow, warn: Warn) -> pd.DataFrame:
 
 def options_rows(flow: Workflow, tell: Warn, warn: Warn) -> pd.DataFrame:
     """The options. Where no goals pull apart there is the recommended recipe alone, and without a signal no row."""
-    from ..report import choices  # brings plotly, which is slow to import
-
     advice, header = flow.advice.brief(), free_name("option", flow.study.headers)
     if advice.no_best and advice.no_best.code != "no_signal":
         raise InputError(advice.no_best.message)

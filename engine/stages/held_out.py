@@ -1,5 +1,6 @@
 """What the runs say of themselves: how well each is predicted from the others, and whether there is a signal."""
 
+from collections.abc import Iterator
 from math import log
 
 import numpy as np
@@ -46,11 +47,11 @@ class HeldOut(LaterStage):
 
         The more responses are tried, the stronger the evidence that each needs.
         """
-        return [name for name in self._judged() if self._stands_out(name, len(self._judged()))]
+        return list(self._standing_out())
 
     def any_signal(self) -> bool:
         """Whether `with_signal` would name any, for less work."""
-        return any(self._stands_out(name, len(self._judged())) for name in self._judged())
+        return next(self._standing_out(), None) is not None
 
     def has_signal(self, name: str) -> bool:
         """Of a measured result, judged alone. One on which a goal or a spec rests is held to `with_signal`."""
@@ -74,6 +75,10 @@ class HeldOut(LaterStage):
     def _judged(self) -> list[str]:
         fitted = self._fits.responses()
         return [it.name for it in self.study.wanted_measures or fitted]
+
+    def _standing_out(self) -> Iterator[str]:
+        names = self._judged()
+        return (name for name in names if self._stands_out(name, len(names)))
 
     def _stands_out(self, name: str, among: int) -> bool:
         needed, settings = SIGNAL + log(among), self.study.model

@@ -5,7 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from engine.report.sizing import budget_sentence, size_figure, size_sentence, too_few_warning
+from engine.report.size_figure import size_figure
+from engine.report.sizing import budget_sentence, size_sentence, too_few_warning
 from engine.study import Response, Study
 from engine.study.edits import update_response
 from ui.editors import Editor, Fields

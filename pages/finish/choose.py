@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from engine.report import choices
+from engine.report import choice_views, choices
 from engine.report.choices import Options
 from engine.report.markup import WHY
 from engine.study import Study
@@ -72,10 +72,10 @@ def _trade_off(options: Options) -> None:
         views["option"] = next((name for name, its in rows.items() if its == row), YOUR_PICK)
 
     with picture:
-        figure = choices.trade_off_figure(flow, options, across, up, picked)
+        figure = choice_views.trade_off_figure(flow, options, across, up, picked)
         clickable_plot(figure, "options", "The best trade-offs between two goals", take)
     scored = flow.planning.score(found.recipes.iloc[list(rows.values())].reset_index(drop=True))
-    table(choices.options_table(flow, options, list(rows), scored), wide=[WHY])
+    table(choice_views.options_table(flow, options, list(rows), scored), wide=[WHY])
     note(choices.options_note(options))
 
 
@@ -85,7 +85,7 @@ def _axes(options: Options) -> tuple[int, int]:
     favoured = sorted({it.aim for it in options.trade_off.options if it.kind == "best"})
     up, across = [*favoured, *(it for it in range(len(aims)) if it not in favoured)][:2]
     if len(aims) > 2:
-        picker = partial(view, st.selectbox, format_func=lambda it: choices.aim_label(aims[it]))
+        picker = partial(view, st.selectbox, format_func=lambda it: choice_views.aim_label(aims[it]))
         up = picker("Up", "options up", up, options=list(range(len(aims))))
         others = [it for it in range(len(aims)) if it != up]
         across = picker("Across", "options across", across if across in others else others[0], options=others)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from engine.errors import InputError
 from engine.exports.tables import named_recipes, predictions_at
-from engine.report.choices import named_table
+from engine.report.choice_views import named_table
 from engine.report.markup import WHY
 from engine.sheets import to_csv
 from engine.study import Study, listed

@@ -6,7 +6,8 @@ import pytest
 from scipy.special import ndtr
 
 from engine.exports.tables import named_recipes, table_of
-from engine.report.choices import comparison_sentence, named_table, options_of
+from engine.report.choice_views import named_table
+from engine.report.choices import comparison_sentence, options_of
 from engine.study.edits import update_response
 from engine.study.steering import unsteered
 from engine.workflow import Workflow
