@@ -14,6 +14,7 @@ from ..study.columns import cells_of
 from ..study.dataset import check_cell
 from ..study.edits import set_cells, set_status
 from ..tables.cells import limit_advice, limit_side, parse_cell
+from ..tables.grid import STROKE
 from ..tables.levels import slips
 from .former_findings import with_code
 from .guessing.mixtures import with_mixtures_regained
@@ -90,7 +91,8 @@ def problem_with(study: Study, column: str, cell: Cell, place: str) -> str | Non
 
 
 def likely_number(text: str) -> str:
-    """`21O` is probably 210, and `ca. 5` or `5*` probably 5."""
+    """`21O` is probably 210, and `ca. 5` or `5*` probably 5. What is struck through is not meant."""
+    text = re.sub(f".{STROKE}", "", text)
     for attempt in (text.translate(_LOOK_ALIKES), *re.findall(r"^[^\d<>]*?([-−]?\d[\d.,]*)\D*$", text)):
         if any(map(str.isdigit, text)) and isinstance(number := parse_cell(attempt), float):
             return as_text(number)

@@ -16,8 +16,8 @@ from .references import NUMERIC, Dependent, Refers, Role, RoleChange
 from .value import Cell, Name, Number, Value, as_text, fold, refuse_repeats
 
 _OUTCOMES = {
-    **dict.fromkeys(["1", "pass", "yes", "true", "+"], 1.0),
-    **dict.fromkeys(["0", "fail", "no", "false", "-", "−", "–"], 0.0),
+    **dict.fromkeys(["1", "pass", "yes", "y", "true", "+"], 1.0),
+    **dict.fromkeys(["0", "fail", "no", "n", "false", "-", "−", "–"], 0.0),
 }
 
 

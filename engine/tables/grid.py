@@ -1,7 +1,7 @@
 """A sheet's filled cells by position, before anything is made of them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
 from unicodedata import normalize
@@ -13,10 +13,10 @@ from .limits import refuse_above
 Raw = float | str
 Row = dict[int, Raw]
 
+STROKE = "\u0336"  # strikes through the character before it
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]"
 )
-_RAISED = str.maketrans("0123456789+-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
 
 
 class Percent(float):
@@ -91,17 +91,6 @@ def tidy(text: str) -> str:
     if not text.isprintable():
         text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\xa0", " ")
     return normalize("NFC", text).strip()
-
-
-def with_superscripts(pieces: Iterable[tuple[str, bool]]) -> str:
-    """Rich text as plain text. Each piece says whether it is raised; raised digits never join those of a number."""
-    merged = [("".join(text for text, _ in same), raised) for raised, same in groupby(pieces, lambda piece: piece[1])]
-    texts = [text for text, _ in merged]
-    for at, (text, raised) in enumerate(merged):
-        before, after = "".join(texts[max(at - 1, 0) : at]), "".join(texts[at + 1 : at + 2])
-        if raised and (re.search(r"\d[.,]? ?$", before[-3:]) or after[:1].isdecimal()):
-            texts[at] = text.translate(_RAISED)
-    return "".join(texts)
 
 
 def stretches(positions: list[int]) -> list[list[int]]:

@@ -89,7 +89,8 @@ def test_an_excluded_run_may_hold_anything(study):
 
 
 @pytest.mark.parametrize(
-    ("cell", "value"), [(" Pass", 1), ("+", 1), (1.0, 1), ("NO", 0), ("−", 0), (0.0, 0), (0.5, None)]
+    ("cell", "value"),
+    [(" Pass", 1), ("+", 1), (1.0, 1), ("NO", 0), ("y", 1), ("−", 0), (0.0, 0), (0.5, None)],
 )
 def test_outcomes_have_many_spellings(cell, value):
     assert outcome(cell) == value

@@ -2,6 +2,7 @@
 
 import pytest
 
+from engine.intake.mending import likely_number
 from engine.tables import parse_cell
 from tests.tables.helpers import FIXTURES, places, read, said, workbook
 
@@ -48,3 +49,10 @@ def test_raised_digits_hidden_columns_and_struck_cells(kind):
     assert table.column("Size (m2)") == [9, 10, 11, 13, 12]
     assert places(table, "doubted") == [(None, "Old"), (6, None), (2, "Oil"), (3, "Size (m2)")]
     assert "“10²” was read as 10, and 1 more likewise. The raised digit was taken for a footnote" in said(table)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_struck_and_lowered_digits_do_not_join_the_others(kind):
+    table = read((FIXTURES / f"corrected.{kind}").read_bytes())
+    assert table.column("H2O") == [21, "2\u03360\u033625", "56₂", "24\u0336", 26, 27]
+    assert likely_number(table.column("H2O")[1]) == "25"

@@ -8,10 +8,11 @@ from functools import partial
 from xml.etree.ElementTree import Element
 
 from .. import limits
-from ..grid import Grid, Raw, Sheet, tidy, with_superscripts
+from ..grid import Grid, Raw, Sheet, tidy
 from ..limits import refuse_above
 from ..number_formats import NOT_CALCULATED, clock, percent
 from .archive import Archive
+from .rich_text import Piece, look_of, plain_text
 
 CONTENT = "content.xml"
 _DURATION = re.compile(r"PT(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
@@ -20,21 +21,24 @@ _SPACES = {"s": " ", "tab": " ", "line-break": "\n"}
 
 @dataclass
 class _Styles:
-    """The names of those that hide a sheet, strike a cell through, or raise a piece of text."""
+    """The names of those that hide a sheet, or strike through, raise or lower text."""
 
     hidden: set[str] = field(default_factory=set)
     struck: set[str] = field(default_factory=set)
     raised: set[str] = field(default_factory=set)
+    lowered: set[str] = field(default_factory=set)
 
     def add(self, style: Element) -> None:
         name = style.get("name", "")
         if style.find("table-properties[@display='false']") is not None:
             self.hidden.add(name)
         for text in style.findall("text-properties"):
-            if text.get("text-line-through-style", "none") != "none":
+            if any(text.get(f"text-line-through-{it}", "none") != "none" for it in ("style", "type")):
                 self.struck.add(name)
             if re.match("super|[1-9]", text.get("text-position", "")):
                 self.raised.add(name)
+            if re.match("sub|-[1-9]", text.get("text-position", "")):
+                self.lowered.add(name)
 
 
 def ods_sheets(archive: Archive) -> list[Sheet]:
@@ -113,15 +117,15 @@ def _value(cell: Element, styles: _Styles) -> Raw:
     paragraphs = cell.findall("p")
     if not paragraphs:
         return NOT_CALCULATED if "formula" in cell.attrib and kind is None else tidy(cell.get("string-value", ""))
-    return tidy("\n".join(with_superscripts(_pieces(it, styles)) for it in paragraphs))
+    return tidy("\n".join(plain_text(_pieces(it, styles)) for it in paragraphs))
 
 
-def _pieces(element: Element, styles: _Styles) -> Iterator[tuple[str, bool]]:
-    """The element's text in pieces, each with whether it is raised."""
-    raised = element.get("style-name") in styles.raised
+def _pieces(element: Element, styles: _Styles) -> Iterator[Piece]:
+    name = element.get("style-name")
+    look = look_of(struck=name in styles.struck, raised=name in styles.raised, lowered=name in styles.lowered)
     if text := _SPACES.get(element.tag, "") + (element.text or ""):
-        yield text, raised
+        yield text, look
     for child in element:
         yield from _pieces(child, styles)
         if child.tail:
-            yield child.tail, raised
+            yield child.tail, look

@@ -8,8 +8,9 @@ import xlrd
 from xlrd.compdoc import CompDoc
 
 from ...errors import InputError
-from ..grid import Grid, Raw, Sheet, with_superscripts
+from ..grid import Grid, Raw, Sheet
 from ..number_formats import BUILT_IN, shown
+from .rich_text import Look, look_of, plain_text
 
 SIGNATURE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
@@ -45,8 +46,10 @@ def _grid(book: xlrd.Book, index: int) -> Grid:
         for column, kind in enumerate(sheet.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                 cell, fonts = sheet.cell(row, column), sheet.rich_text_runlist_map.get((row, column))
-                grid.put(row + 1, column + 1, _rich_text(book, cell.value, fonts) if fonts else _value(book, cell))
-                if book.font_list[book.xf_list[cell.xf_index].font_index].struck_out:
+                font = book.xf_list[cell.xf_index].font_index
+                value = _rich_text(book, cell.value, [(0, font), *fonts]) if fonts else _value(book, cell)
+                grid.put(row + 1, column + 1, value)
+                if book.font_list[font].struck_out:
                     grid.strike(row + 1, column + 1)
     for top, bottom, left, _ in sheet.merged_cells:
         grid.merge(top + 1, bottom, left + 1)
@@ -58,8 +61,12 @@ def _grid(book: xlrd.Book, index: int) -> Grid:
 
 def _rich_text(book: xlrd.Book, text: str, fonts: list[tuple[int, int]]) -> str:
     """`fonts` say at which character each font starts."""
-    starts = [(0, False), *((start, book.font_list[font].escapement == 1) for start, font in fonts), (len(text), False)]
-    return with_superscripts((text[start:end], raised) for (start, raised), (end, _) in pairwise(starts))
+    looks: list[tuple[int, Look]] = [(start, _look(book.font_list[font])) for start, font in fonts]
+    return plain_text((text[start:end], look) for (start, look), (end, _) in pairwise([*looks, (len(text), "plain")]))
+
+
+def _look(font: xlrd.formatting.Font) -> Look:
+    return look_of(struck=bool(font.struck_out), raised=font.escapement == 1, lowered=font.escapement == 2)
 
 
 def _value(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Raw:

@@ -12,10 +12,11 @@ from itertools import islice
 from xml.etree.ElementTree import Element
 
 from .. import limits
-from ..grid import Grid, Raw, Sheet, with_superscripts
+from ..grid import Grid, Raw, Sheet
 from ..limits import refuse_above
 from ..number_formats import BUILT_IN, NOT_CALCULATED, shown
 from .archive import Archive
+from .rich_text import Look, look_of, plain_text
 
 WORKBOOK = "xl/workbook.xml"
 _ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7})")
@@ -71,10 +72,18 @@ def _strings(archive: Archive, part: str) -> list[str]:
 
 def _text(item: Element) -> str:
     """Plain or rich text, without its phonetic guide."""
-    pieces = [
-        (it.findtext("t", ""), it.find("rPr/vertAlign[@val='superscript']") is not None) for it in item.findall("r")
-    ]
-    return _unescaped(item.findtext("t", "") + (with_superscripts(pieces) if pieces else ""))
+    pieces = [(it.findtext("t", ""), _look(it)) for it in item.findall("r")]
+    return _unescaped(item.findtext("t", "") + (plain_text(pieces) if pieces else ""))
+
+
+def _look(piece: Element) -> Look:
+    places = [it.get("val") for it in piece.findall("rPr/vertAlign")]
+    struck = any(map(_is_struck, piece.findall("rPr")))
+    return look_of(struck=struck, raised="superscript" in places, lowered="subscript" in places)
+
+
+def _is_struck(font: Element) -> bool:
+    return any(it.get("val", "1") in _TRUE for it in font.findall("strike"))
 
 
 def _unescaped(text: str) -> str:
@@ -93,7 +102,7 @@ def _styles(archive: Archive, part: str) -> tuple[list[str], set[int]]:
         elif section == "numFmts":
             codes[int(element.attrib["numFmtId"])] = element.get("formatCode", "")
         elif section == "fonts":
-            struck_fonts.append(any(it.get("val", "1") in _TRUE for it in element.findall("strike")))
+            struck_fonts.append(_is_struck(element))
         elif section == "cellXfs":
             styles.append(element)
     fonts = {number for number, struck in enumerate(struck_fonts) if struck}
