@@ -74,20 +74,23 @@ def action(
     *,
     in_place: bool = False,
     final: bool = False,
+    repeats: bool = False,
     **options: Any,
 ) -> None:
     """A button whose `act` may use any value that the page has read or worked out so far.
 
     `key` is the label unless given, and must not change with what is typed. With `in_place`, `act` runs where the
     button is drawn, so that it can show progress. A `final` button hands out a file or leaves the page, where a
-    complaint about the last entry would go unseen: its first click only repeats that complaint.
+    complaint about the last entry would go unseen: its first click only repeats that complaint. A double click
+    counts once, unless the button `repeats`.
     """
     state, key = session(), key or f"button:{label}"
     drawn = Click(label, None if in_place else act, state.inbox.entries, state.generation, final)
     mark = state.inbox.marks.setdefault(key, uuid4().hex)
     click = state.inbox.buttons[mark] = {} if options.get("disabled") else {key: drawn}
     # The courier reports a click by the mark. The callback serves where the courier does not run, or not yet.
-    st.button(label, key=f"{key}:click-{mark}", on_click=state.inbox.clicks.update, args=(click,), **options)
+    marked = f"{key}:{'clicks' if repeats else 'click'}-{mark}"
+    st.button(label, key=marked, on_click=state.inbox.clicks.update, args=(click,), **options)
     if key in state.inbox.clicks:
         _click(state, key, act)
         if not in_place or state.files or state.messages:  # or else what `act` drew says why nothing came of it
@@ -136,7 +139,8 @@ def _click(state: Session, key: str, act: Callable[[], object]) -> None:
             state.tell("error", OUTDATED)
         else:
             act()
-        inbox.refusal = ""
+        if not state.go_to:  # or else the next page names it
+            inbox.refusal = ""
 
     _carry_out(state, checked, lambda: inbox.clicks.pop(key, None))
 

@@ -1,8 +1,9 @@
-// The browser's side of ui/courier.py: it saves files, reports clicks, and lets an entry arrive before a click.
+// The browser's side of ui/courier.py: it gets each entry and click to the server, once and in order, and saves files.
 
 const GRID_DELAY = 250; // milliseconds; a grid gathers its edits for less than this before it sends them
 const PATIENCE = 15000; // milliseconds that a click is held at most
 const BUTTON = ".stButton button";
+const RESTARTED = "The app was away for a while. You now see what it has saved: check that your last entry is there.";
 const ON_ENTER = "[class*=st-key-on-enter]";
 
 function save(file) {
@@ -18,13 +19,48 @@ function listen(courier) {
   for (const kind of ["input", "paste", "keydown", "pointerdown"]) {
     document.addEventListener(kind, (event) => noteEntry(courier, event.target), true);
   }
+  document.addEventListener("input", (event) => Object.assign(courier, { typedIn: event.target }), true);
+  document.addEventListener("keydown", (event) => event.key === "Tab" && chooseTyped(courier), true);
+  document.addEventListener("pointerdown", (event) => leaveList(courier, event.target), true);
   document.addEventListener("keydown", clickOnEnter, true);
   document.addEventListener("click", (event) => takeClick(courier, event), true);
+  onReconnecting(() => courier.send("connected", Date.now()));
+}
+
+// A server that was restarted knows none of the page's widgets, and would drop the first entry, until it draws them.
+function onReconnecting(redraw) {
+  const app = document.querySelector("[data-testid=stApp]");
+  const observer = new MutationObserver(() => app.dataset.testConnectionState === "CONNECTED" && redraw());
+  observer.observe(app, { attributeFilter: ["data-test-connection-state"] });
+}
+
+function warn(courier, text) {
+  courier.send("warning", { text, at: Date.now() });
 }
 
 function noteEntry(courier, target) {
   courier.entered ||= !target.closest(`a[href], ${BUTTON}`);
   courier.inGrid ||= Boolean(target.closest("#portal, .stDataFrame"));
+}
+
+// A drop-down box forgets what was typed in it when it is left. Returns the complaint, if that is no one choice.
+function chooseTyped(courier) {
+  const box = courier.typedIn;
+  courier.typedIn = null;
+  if (box !== document.activeElement || !box.matches("[role=combobox][aria-expanded=true]") || !box.value) return "";
+  const list = document.getElementById(box.getAttribute("aria-controls"));
+  const options = [...(list?.querySelectorAll("[role=option][data-key]") ?? [])];
+  const same = options.find((it) => it.textContent.trim() === box.value.trim());
+  const meant = same ?? (options.length === 1 ? options[0] : null);
+  meant?.click();
+  return meant
+    ? ""
+    : `${box.ariaLabel}: “${box.value}” is not one of the choices, so nothing was done. Pick from the list.`;
+}
+
+function leaveList(courier, target) {
+  if (target.closest("[role=listbox]")) courier.typedIn = null;
+  courier.complaint = target === courier.typedIn ? "" : chooseTyped(courier);
 }
 
 function clickOnEnter(event) {
@@ -35,21 +71,23 @@ function clickOnEnter(event) {
 // Leaving a page discards an entry that is still on its way, and a grid sends its edits after the click that ends
 // them. Such a click is held until the server has answered a message that was sent after the entry.
 function takeClick(courier, event) {
-  const mark = markOf(event.target);
+  const { mark, repeats } = actionAt(event.target);
   const overtakers = courier.inGrid ? `a[href], ${BUTTON}, [role=tab], summary` : "a[href]";
   const overtaker = courier.entered && event.isTrusted && event.target.closest(overtakers);
   if (!mark && !overtaker) return;
   event.preventDefault();
   event.stopPropagation();
+  if (mark && event.detail > 1 && !repeats) return; // a double click, by whose second half another button may be here
   const click = () => (mark ? report(courier, mark) : overtaker.click());
-  if (overtaker) hold(courier, click);
+  if (mark && event.detail && courier.complaint) warn(courier, courier.complaint);
+  else if (overtaker) hold(courier, click);
   else click();
 }
 
 // Streamlit makes a class of a widget's key, and an action's key ends in its mark.
-function markOf(target) {
+function actionAt(target) {
   const widget = target.closest(BUTTON)?.closest("[data-testid=stElementContainer]");
-  return widget?.className.match(/-click-([0-9a-f]{32})(?:\s|$)/)?.[1];
+  return widget?.className.match(/-click(?<repeats>s?)-(?<mark>[0-9a-f]{32})(?:\s|$)/)?.groups ?? {};
 }
 
 function report(courier, mark) {
@@ -84,6 +122,9 @@ export default function ({ data, setStateValue }) {
   }
   const courier = window.svemlabCourier;
   courier.send = setStateValue;
+  const restarted = courier.inbox && courier.inbox !== data.inbox;
+  courier.inbox = data.inbox;
+  if (restarted) warn(courier, RESTARTED);
   const fresh = data.files.filter((file) => !courier.saved.has(file.id));
   for (const file of fresh) {
     courier.saved.add(file.id);

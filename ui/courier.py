@@ -7,6 +7,7 @@ a click in one message only, which a busy server may pass over.
 from base64 import b64encode
 from functools import cache
 from importlib.resources import files
+from typing import Any
 from uuid import uuid4
 
 import streamlit as st
@@ -14,6 +15,7 @@ import streamlit as st
 from ui.session import session
 
 _KEY = "courier"
+_STATES = ("saved", "asked", "clicked", "warning", "connected")
 
 
 def hand_over(name: str, media_type: str, content: bytes | str) -> None:
@@ -31,13 +33,13 @@ def courier() -> None:
     """Call after `take_input`. A file is offered until the browser says that it has it."""
     state, reported = session(), st.session_state.get(_KEY) or {}
     state.files = [file for file in state.files if file["id"] not in (reported.get("saved") or ())]
+    if (warning := reported.get("warning")) and warning["at"] != state.inbox.warned:
+        state.inbox.warned = warning["at"]
+        state.tell("warning", warning["text"])
     component = st.components.v2.component("svemlab_courier", js=_script())
-    data = {"files": state.files, "answered": reported.get("asked")}
-    component(key=_KEY, data=data, on_saved_change=_nothing, on_asked_change=_nothing, on_clicked_change=_nothing)
-
-
-def _nothing() -> None:
-    """A component keeps only the states that have a callback."""
+    data = {"files": state.files, "answered": reported.get("asked"), "inbox": state.inbox.name}
+    callbacks: dict[str, Any] = {f"on_{it}_change": lambda: None for it in _STATES}  # or a state would not be kept
+    component(key=_KEY, data=data, **callbacks)
 
 
 @cache

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 from uuid import uuid4
 
@@ -35,8 +36,23 @@ class Typed:
         return value
 
 
+@dataclass(frozen=True)
+class Count:
+    """A whole number as entered. Its box is given no range, or it would keep a value outside it from the server."""
+
+    value: int | None
+    label: str
+    least: int
+    most: int
+
+    def number(self) -> int | None:
+        if self.value is not None and not self.least <= self.value <= self.most:
+            raise InputError(f"{self.label}: give a number from {self.least} to {self.most}, not {self.value}.")
+        return self.value
+
+
 def numbers_read(entered: Fields) -> Fields:
-    return {name: it.number() if isinstance(it, Typed) else it for name, it in entered.items()}
+    return {name: it.number() if isinstance(it, Typed | Count) else it for name, it in entered.items()}
 
 
 def show(name: str, value: Any) -> str:
@@ -123,7 +139,9 @@ class Editor:
 
     def whole(self, field: str, label: str, least: int, most: int, **options: Any) -> None:
         value = self.value(field)
-        self._widget(st.number_input, field, label, value, min_value=least, max_value=max(most, value or 0), **options)
+        read = partial(Count, label=label, least=least, most=max(most, self.values[field] or 0))
+        shown = value.value if isinstance(value, Count) else value
+        self._widget(st.number_input, field, label, shown, read, **{"step": 1} | options)
 
     def text(self, field: str, label: str, **options: Any) -> None:
         self._widget(st.text_input, field, label, self.value(field), autocomplete="off", **options)

@@ -54,7 +54,7 @@ def runs_grid(name: str, runs: Sequence[Run], columns: Sequence[str], locked: Se
         placeholder="",
         alt="The runs; double-click a cell to change it",
     )
-    say_all("error", grid.errors)
+    say_all("error", (f"Not saved: {error}" for error in grid.errors))
 
 
 def _texts(study: Study, ids: Sequence[str], columns: Sequence[str]) -> pd.DataFrame:
@@ -80,7 +80,7 @@ def _enter(grid: _Grid, edits: dict[str, Any]) -> None:
             set_cells(state.study, {run_id: {column: cell}})
             changes.setdefault(run_id, {})[column] = cell
         except InputError as error:
-            grid.errors.append(f"Not saved: {error}")
+            grid.errors.append(str(error))
     what = "; ".join(
         f"{column} of {run} to {as_text(cell) or 'empty'}" for run in changes for column, cell in changes[run].items()
     )

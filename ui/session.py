@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from ipaddress import ip_address
 from typing import Any
+from uuid import uuid4
 
 import streamlit as st
 
@@ -83,6 +84,7 @@ class Click:
 class Inbox:
     """What the user has done, on its way to being carried out. See `ui.actions`."""
 
+    name: str = field(default_factory=lambda: uuid4().hex)  # by it the browser notices that the tab has begun afresh
     entries: int = 0  # how many values have been entered so far
     typing: bool = False  # whether the last thing that happened is an entry, not a click or another tab's change
     refusal: str = ""  # why the last of them is not in use, until the user has been stopped for it once
@@ -90,6 +92,7 @@ class Inbox:
     marks: dict[str, str] = field(default_factory=dict)  # by the button's key, what the browser knows it by
     buttons: dict[str, dict[str, Click]] = field(default_factory=dict)  # by mark, what its click adds to `clicks`
     heard: dict[str, int] = field(default_factory=dict)  # by mark, when the browser says that it was last clicked
+    warned: int = 0  # when the browser last had a warning of its own
     widgets: dict[str, Callable[[], None]] = field(default_factory=dict)  # by key, what takes a widget's entry
     renewed: dict[str, str] = field(default_factory=dict)  # by name, the key of a widget that was replaced
 

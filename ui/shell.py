@@ -33,7 +33,8 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
     _pages.set(pages)
     page, state = st.navigation(list(pages.values()), position="top"), session()
     if page.title != state.page:
-        state.page, state.said = page.title, []
+        _leave(state)
+        state.page = page.title
     take_input()
     if not state.go_to:
         closed = state.open_study is None
@@ -127,6 +128,14 @@ def can_fit() -> bool:
     return False
 
 
+def _leave(state: Session) -> None:
+    """The page's messages go with it, but an entry that it refused is named once more."""
+    state.said = []
+    if state.inbox.refusal:
+        state.tell("warning", f"Your last entry on the {state.page} page was not taken. {state.inbox.refusal}")
+        state.inbox.refusal = ""
+
+
 def _link(state: Session) -> dict[str, str]:
     return {LINK: state.key} if state.key else {}
 
@@ -144,5 +153,5 @@ def _heading(state: Session, title: str, steps: list[str]) -> None:
         details = " · ".join(parts) + ' <span class="simulated">Simulated results</span>' * simulated
         st.html(f'<h1 class="step">{escape(title)}</h1><p class="details">{details}</p>')
         if study is not None:
-            action("Undo", state.travel, icon=":material/undo:", disabled=not state.can_undo())
+            action("Undo", state.travel, repeats=True, icon=":material/undo:", disabled=not state.can_undo())
             study_download(study, "study:heading")

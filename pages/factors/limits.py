@@ -224,7 +224,7 @@ def _optional(study: Study) -> Builder | None:
 
 def _at_most(study: Study) -> Builder | None:
     with st.container(horizontal=True):
-        most = view(st.number_input, "At most", "at most", 1, min_value=1, width=130)
+        most = view(st.number_input, "At most", "at most", 1, step=1, width=130)
         names = view(st.multiselect, "of these in one recipe", "at most of", [], options=_amounts(study))
     if len(names) <= most:
         note(f"Pick more than {most}. Each of them may then be left out.")
