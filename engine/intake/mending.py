@@ -18,7 +18,7 @@ from ..tables.grid import STROKE
 from ..tables.levels import slips
 from .former_findings import with_code
 from .guessing.mixtures import with_mixtures_regained
-from .odd_values import OddValue, kept, odd_values, unconfirmed
+from .odd_values import OddValue, kept, odd_levels, unconfirmed
 from .steps import with_suggested_steps
 
 Mends = Mapping[tuple[int, str], Cell]  # a sheet's corrected cells, by row number and the study's name for the column
@@ -26,6 +26,7 @@ Mends = Mapping[tuple[int, str], Cell]  # a sheet's corrected cells, by row numb
 FAILED, EXCLUDED = "", " "  # in the place of a column: the mend is that the run failed, or is to be left out
 _MOST_OFF_TOTAL = 5  # with more, it is the mixture that is wrong and not a cell
 _LOOK_ALIKES = str.maketrans("OoIl", "0011")
+_SLIPS = ("level_slip", "odd_level")
 _NOT_NUMBERS = ("not_a_number", "limit_not_stated")
 _SHOWN = 60  # characters of a cell that a finding is sure to hold
 _MOST_PROBLEMS = 8
@@ -165,11 +166,11 @@ def with_steps_redone(study: Study, names: Collection[str] | None = None) -> Stu
 
 
 def _level_slips(study: Study) -> Iterator[Slip]:
-    """Those that the reader doubted, and that have been neither mended nor confirmed."""
-    doubted = {it.column for it in study.findings if with_code(it).code == "level_slip"}
+    """Those that were doubted when they were read or typed, and that have been neither mended nor confirmed."""
+    doubted = {it.column for it in study.findings if with_code(it).code in _SLIPS}
     for name in (it.name for it in study.factors if not it.numeric and it.name in doubted):
         for text, usual in slips(Counter(map(as_text, cells_of(study, name)))):
-            if any(_is_about(it, ["level_slip"], name, text) for it in study.findings):
+            if any(_is_about(it, _SLIPS, name, text) for it in study.findings):
                 yield Slip(name, text, usual, tuple(run.id for run in study.runs if run.values.get(name) == text))
 
 
@@ -195,23 +196,37 @@ def mended(study: Study, column: str, runs: Sequence[str], cell: Cell) -> Study:
 
 
 def with_cells_mended(study: Study, changes: Mapping[str, Mapping[str, Cell]]) -> Study:
-    """With these cells, by run and column, and with any mixture that the wrong ones had hidden."""
-    after = _with_ranges_released(with_mixtures_regained(study, set_cells(study, changes)))
+    """With these cells, by run and column, and with any mixture that the wrong ones had hidden.
+
+    A cell that looks like a slip is asked about and kept out of the ranges, as in an upload.
+    """
+    after = with_mixtures_regained(study, set_cells(study, changes))
+    after = _with_slips_doubted(study, with_ranges_guarded(_with_ranges_released(after)))
     regained = [name for it in after.mixtures if it not in study.mixtures for name in it.components]
     return with_steps_redone(after, regained) if regained else after
+
+
+def _with_slips_doubted(before: Study, after: Study) -> Study:
+    old, now = list(odd_levels(before)), list(odd_levels(after))
+    standing = [it for it in after.findings if it.code != "odd_level" or it in now]
+    return after.changed(findings=[*standing, *(it for it in now if it not in old)])
 
 
 def with_ranges_guarded(study: Study) -> Study:
     """A range comes from the runs, so a setting that is far out would draw new recipes to it before it is checked."""
     factors, notes = {it.name: it for it in study.factors}, []
-    odd = [it for it in odd_values(study) if it.column in factors]
+    odd = [it for it in unconfirmed(study) if it.column in factors]
     for name in dict.fromkeys(it.column for it in odd):
         doubted = {it.run: it.value for it in odd if it.column == name}
         usual = [it for run in study.runs if run.id not in doubted and isinstance(it := run.values.get(name), float)]
+        low, high = factors[name].low, factors[name].high
+        usual = [it for it in usual if (low is None or it >= low) and (high is None or it <= high)]
+        if len(set(usual)) < 2:  # they span no range
+            continue
         ends: dict[str, Any] = {}
-        if usual and factors[name].low is None and min(doubted.values()) < min(usual):
+        if low is None and min(doubted.values()) < min(usual):
             ends["low"] = min(usual)
-        if usual and factors[name].high is None and max(doubted.values()) > max(usual):
+        if high is None and max(doubted.values()) > max(usual):
             ends["high"] = max(usual)
         if ends:
             factors[name] = factors[name].changed(**ends)
@@ -223,14 +238,13 @@ def _with_ranges_released(study: Study) -> Study:
     """Once a guarded column has nothing left in doubt, its range comes from the runs again."""
     guards = [it for it in study.findings if it.code == "range_kept"]
     doubted = {it.column for it in unconfirmed(study)} if guards else set()
-    released = {it.column: it for it in guards if it.column not in doubted}
+    released = [it for it in guards if it.column not in doubted]
+    ends = [(it.column, end, value) for it in released for end, value in it.args.items()]
     factors = [
-        it.changed(**{end: None for end, value in released[it.name].args.items() if getattr(it, end) == value})
-        if it.name in released
-        else it
+        it.changed(**{end: None for name, end, value in ends if name == it.name and getattr(it, end) == value})
         for it in study.factors
     ]
-    return study.changed(factors=factors, findings=[it for it in study.findings if it not in released.values()])
+    return study.changed(factors=factors, findings=[it for it in study.findings if it not in released])
 
 
 def _respelled(factor: Factor, column: str, gone: set[str], cell: Cell) -> Factor:

@@ -68,6 +68,11 @@ def odd_doubts(study: Study, named: Collection[object] = ()) -> Iterator[Finding
     if found:
         cases = [(it.run, it.column, it.value, it.why.code, it.why.args) for it in found]
         yield Finding.of("odd_values", runs=dict.fromkeys(it.run for it in found), cases=cases)
+    yield from odd_levels(study)
+
+
+def odd_levels(study: Study) -> Iterator[Finding]:
+    """A level that one run has, and that is nearly another."""
     runs = [run for run in study.own_runs if run.status != "excluded"]
     for name in (it.name for it in study.factors if not it.numeric and not it.block and not it.like):
         counts = Counter(as_text(run.values[name]) for run in runs if run.values.get(name) is not None)
@@ -103,7 +108,9 @@ def _off_total(mixture: Mixture, runs: Sequence[Run]) -> Iterator[OddValue]:
         slipped = [_shifted(it, new - allowed, new + allowed) for it, new in zip(given, mended, strict=True)]
         beyond = np.maximum(given - sound.max(axis=0), sound.min(axis=0) - given) / (np.ptp(sound, axis=0) + allowed)
         part = max(range(len(given)), key=lambda j: (left_plan[j], mended[j] >= 0, slipped[j] is not None, beyond[j]))
-        likely = slipped[part] or (float(f"{mended[part]:.10g}") if mended[part] >= 0 else None)
+        planned = runs[at].planned.get(mixture.components[part])
+        as_planned = _shifted(given[part], planned, planned) if left_plan[part] and isinstance(planned, float) else None
+        likely = slipped[part] or as_planned or (float(f"{mended[part]:.10g}") if mended[part] >= 0 else None)
         why = Finding.of("off_total", found=float(f"{given.sum():.6g}"), total=mixture.total)
         yield OddValue(runs[at].id, mixture.components[part], float(given[part]), likely, why)
 

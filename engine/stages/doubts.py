@@ -163,6 +163,10 @@ class Doubts(LaterStage):
                 nearest = float(np.clip(it.target, *it.spec.ends))
                 if nearest != it.target:
                     yield Finding.of("target_outside_spec", response=it.name, target=it.target, limit=nearest)
+            if it.spec and it.bounds and (it.spec.ends[0] > it.bounds.ends[1] or it.spec.ends[1] < it.bounds.ends[0]):
+                yield Finding.of("spec_beyond_bounds", response=it.name)
+            if it.binomial and it.spec and it.goal == ("min" if it.spec.ends[0] > 0 else "max"):
+                yield Finding.of("goal_against_spec", response=it.name)
 
     def _suspects(self, response: Response) -> Iterator[Finding]:
         """On the wrong scale, honest runs look suspect."""

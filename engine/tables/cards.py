@@ -14,6 +14,16 @@ def card_title(text: str) -> str:
     return text.partition(_BETWEEN)[0] if opens else ""
 
 
+def struck_cards(grid: Grid) -> list[str]:
+    """The titles of those on which anything is struck through."""
+    titles, title = [], ""
+    for number, row in sorted(grid.rows.items()):
+        title = card_title(label(row.get(1, ""))) or title
+        if title and number in grid.struck:
+            titles.append(title)
+    return list(dict.fromkeys(titles))
+
+
 def card_lines(grid: Grid) -> tuple[CardLine, ...]:
     """Each line that has more than its label. A label that comes again is on a card whose title was lost."""
     lines, title, seen = [], "", set[str]()

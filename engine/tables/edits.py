@@ -6,7 +6,7 @@ from typing import Any
 
 from ..study import Finding, as_text
 from ..study.wording.spelling import letters
-from .cards import AS_MADE, card_lines
+from .cards import AS_MADE, card_lines, struck_cards
 from .grid import Grid
 from .header import label
 from .imprint import IMPRINT, Line, Printed, checksum, lines_of, read_imprint
@@ -40,6 +40,8 @@ def with_edits(table: Table, pages: Mapping[str, Grid]) -> Table:
     found = [
         Finding.of(EDITED, **cases(page, own)) for page in pages if (own := [e for e in outside if e.page == page])
     ]
+    if struck := struck_cards(pages.get(CARDS, Grid())):
+        found.append(Finding.of("struck_cards", kind="doubted", cards=struck))
     return replace(
         table,
         sheets=tuple(it for it in table.sheets if it != IMPRINT),

@@ -41,8 +41,16 @@ def meant(text: str, levels: Iterable[str]) -> str | None:
     return near[0] if len(near) == 1 else None
 
 
+def _swapped(one: str, other: str) -> bool:
+    """Gaur for Guar: two neighbouring letters inside a word."""
+    pairs = (at for at in range(1, min(len(one), 40) - 2) if one[at : at + 2].isalpha())
+    return any(one[:at] + one[at + 1] + one[at] + one[at + 2 :] == other for at in pairs)
+
+
 def _one_off(one: str, other: str, *, last_too: bool) -> bool:
     """Other digits make another substance, and so does another first letter: Ethanol, Methanol."""
+    if _swapped(one, other):
+        return True
     if not _SHORTEST <= len(other) <= 40 or abs(len(one) - len(other)) > 1 or one[:1] != other[:1]:
         return False
     if one.replace("o", "0") == other.replace("o", "0"):

@@ -8,6 +8,7 @@ from engine.intake.mending import mended, study_repairs, with_cells_mended
 from engine.intake.odd_values import odd_doubts, odd_values
 from engine.study import Dataset, Spec
 from engine.study.edits import update_response
+from engine.tables.levels import meant
 from tests.intake.simulated import noise, study_of
 
 
@@ -63,6 +64,30 @@ def test_a_level_that_is_one_letter_off():
     study = coatings(Resin="Epoxi")
     assert [(it.text, it.usual) for it in study_repairs(study).slips] == [("Epoxi", "Epoxy")]
     assert [it.code for it in odd_doubts(study)] == ["odd_level"]
+
+
+@pytest.mark.parametrize("typed", ["Epoxi", "Eopxy"])
+def test_a_typed_level_that_is_nearly_another_is_asked_about_until_it_is_settled(typed):
+    right = coatings()
+    study = with_cells_mended(right, {"R1-05": {"Resin": typed}})
+    assert [(it.text, it.usual) for it in study_repairs(study).slips] == [(typed, "Epoxy")]
+    assert with_cells_mended(study, {"R1-05": {"Resin": "Epoxy"}}) == right
+    different = with_cells_mended(mended(study, "Resin", ["R1-05"], typed), {"R1-01": {"Gloss": 50.0}})
+    assert not study_repairs(different).slips
+
+
+def test_a_short_level_with_two_letters_swapped():
+    assert [meant(it, ["Guar", "DSPC"]) for it in ("Gaur", "DOPC", "Agar")] == ["Guar", None, None]
+
+
+def test_a_typed_setting_that_is_far_out_widens_no_range_until_it_is_kept():
+    right = lipids().changed(mixtures=())
+    usual = max(run.values["Lipid"] for run in right.runs[1:])
+    study = with_cells_mended(right, {"R1-01": {"Lipid": 700.0}})
+    assert study.factor("Lipid").high == usual
+    assert with_cells_mended(study, {"R1-01": right.runs[0].values}) == right
+    kept = with_cells_mended(mended(study, "Lipid", ["R1-01"], 700.0), {"R1-02": {"Size": 50.0}})
+    assert kept.factor("Lipid").high is None
 
 
 def test_two_slips_do_not_hide_a_mixture_and_each_is_traced_to_its_cell():

@@ -1,7 +1,9 @@
 """Every cell that was changed on one of our workbooks is accounted for when it comes back."""
 
 import re
+from io import BytesIO
 
+import openpyxl
 import pytest
 
 from engine.intake.odd_values import odd_doubts
@@ -110,6 +112,24 @@ def test_results_typed_over_the_predictions():
 def test_another_run_order_is_kept():
     study = entered(returned(cells={(0, "Run order"): 3, (2, "Run order"): 1}))
     assert [run.values[study.order_column] for run in study.runs] == [3, 2, 1]
+
+
+def test_two_slips_in_one_row_are_each_traced_to_the_plan():
+    table = returned(cells={(0, "Lipid"): 500, (0, "Sterol"): 4.64})
+    asked = sheet_repairs(STUDY, table, {}).odd.values()
+    assert {it.column: it.likely for it in asked} == {
+        "Lipid": 50,
+        "Sterol": 46.4,
+    }
+
+
+def test_a_card_that_is_struck_through_is_named():
+    book = openpyxl.load_workbook(BytesIO(to_workbook(STUDY, bench_sheet(STUDY, round_recipes(STUDY, 1)))))
+    title = next(it for it in book["Cards"]["A"] if str(it.value).startswith("R1-02"))
+    title.font = openpyxl.styles.Font(strike=True)
+    book.save(content := BytesIO())
+    (note,) = preview_results(STUDY, read_table(content.getvalue(), "round-1.xlsx")).notes
+    assert "struck through on the card of R1-02 was" in note
 
 
 def test_an_impossible_value_is_asked_about_before_it_is_entered():

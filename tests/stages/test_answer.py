@@ -14,6 +14,7 @@ from engine.study.edits import set_cells, update_response
 from engine.study.rounds import add_to_round, forecast_checks, open_round
 from engine.workflow import Workflow
 from tests.conftest import small
+from tests.stages.simulated import square
 
 KINDS = pytest.mark.parametrize("kind", ["svem", "consensus"])
 HIGH = {"name": "y", "goal": "max"}
@@ -216,3 +217,18 @@ def test_a_recipe_added_to_a_round_keeps_to_what_the_round_shares():
     assert len(add_to_round(study, recipes[:1]).pending) == 7
     with pytest.raises(InputError, match="shares Flow rate"):
         add_to_round(study, recipes[:1].assign(**{"Flow rate": recipes["Flow rate"][0] % 16 + 4}))
+
+
+@pytest.mark.parametrize(
+    ("fields", "codes"),
+    [
+        ({"bounds": {"upper": 100}, "spec": {"lower": 840}}, ["spec_beyond_bounds"]),
+        ({"bounds": {"upper": 100}, "spec": {"lower": 84}}, []),
+        ({"family": "binomial", "goal": "min", "spec": {"lower": 0.5}}, ["goal_against_spec"]),
+        ({"family": "binomial", "goal": "max", "spec": {"upper": 0.5}}, ["goal_against_spec"]),
+        ({"family": "binomial", "goal": "max", "spec": {"lower": 0.5}}, []),
+    ],
+)
+def test_a_goal_that_contradicts_itself_is_doubted(fields, codes):
+    study = square({"Y": lambda at: 1.0 * (at["A"] > 5)}, [{"name": "Y", **fields}], noise=0)
+    assert [it.code for it in Workflow(study).doubts.findings() if "spec" in it.code] == codes

@@ -99,7 +99,7 @@ def _check_room(total: int, groups: int | None, replicates: int, benchmarks: int
     if replicates and replicates >= total - benchmarks:
         what = "replicates and the benchmark" if benchmarks else "replicates"
         raise InputError(
-            f"{total} runs leave no room beside {replicates} {what}. Ask for more runs, or fewer replicates."
+            f"A round of {total} has no room beside {replicates} {what}. Ask for more runs, or fewer replicates."
         )
     if benchmarks and groups == 1 and total > 1:
         raise InputError("The benchmark needs a group of its own. Ask for two groups or more, or leave it out.")

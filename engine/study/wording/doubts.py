@@ -148,6 +148,10 @@ WORDINGS: dict[str, str | Callable[..., str]] = {
     "failed_runs": _failed_runs,
     "unacceptable": _unacceptable,
     "target_outside_spec": _target_outside_spec,
+    "spec_beyond_bounds": "The spec for {response} lies beyond what its bounds say is possible, so no recipe can meet "
+    "it. Change one of them, on the Goals page.",
+    "goal_against_spec": "The goal for {response} seeks the outcome that its spec forbids. "
+    "Change one of them, on the Goals page.",
     # About the runs
     "missing_setting": _missing_setting,
     "never_varied": "{factor} is the same in every run, so its effect cannot be learned. Vary it in the next round.",

@@ -50,6 +50,8 @@ _TEMPLATES = {
     "short_rows": "The last columns are empty, because the line ends early, in {rows}. Check that.",
     "hidden_runs": "Hidden runs were " + _VOID,
     "struck_runs": "Struck-through runs were " + _VOID,
+    "struck_cards": "What is struck through on the card of {cards} was read like the rest. "
+    "If a run is void, exclude it.",
     "hidden_column": "It is hidden in the sheet, and was read like the others. Set it aside if it is void.",
     # Cells
     "struck_cells": "Struck-through cells were read like the others: {rows}. Empty them if they are void.",
