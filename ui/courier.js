@@ -18,10 +18,8 @@ function save(file) {
 function listen(courier) {
   for (const kind of ["input", "paste", "keydown", "pointerdown"]) {
     document.addEventListener(kind, (event) => noteEntry(courier, event.target), true);
+    document.addEventListener(kind, (event) => followChoice(courier, event), true);
   }
-  document.addEventListener("input", (event) => Object.assign(courier, { typedIn: event.target }), true);
-  document.addEventListener("keydown", (event) => event.key === "Tab" && chooseTyped(courier), true);
-  document.addEventListener("pointerdown", (event) => leaveList(courier, event.target), true);
   document.addEventListener("keydown", clickOnEnter, true);
   document.addEventListener("click", (event) => takeClick(courier, event), true);
   onReconnecting(() => courier.send("connected", Date.now()));
@@ -35,6 +33,7 @@ function onReconnecting(redraw) {
 }
 
 function warn(courier, text) {
+  courier.complaint = "";
   courier.send("warning", { text, at: Date.now() });
 }
 
@@ -43,24 +42,28 @@ function noteEntry(courier, target) {
   courier.inGrid ||= Boolean(target.closest("#portal, .stDataFrame"));
 }
 
-// A drop-down box forgets what was typed in it when it is left. Returns the complaint, if that is no one choice.
+// A drop-down box forgets what was typed in it when it is left. If that names no one choice, the next button is stopped.
 function chooseTyped(courier) {
   const box = courier.typedIn;
   courier.typedIn = null;
-  if (box !== document.activeElement || !box.matches("[role=combobox][aria-expanded=true]") || !box.value) return "";
+  if (!box?.value || box !== document.activeElement) return;
   const list = document.getElementById(box.getAttribute("aria-controls"));
   const options = [...(list?.querySelectorAll("[role=option][data-key]") ?? [])];
-  const same = options.find((it) => it.textContent.trim() === box.value.trim());
-  const meant = same ?? (options.length === 1 ? options[0] : null);
-  meant?.click();
-  return meant
-    ? ""
-    : `${box.ariaLabel}: “${box.value}” is not one of the choices, so nothing was done. Pick from the list.`;
+  const typed = box.value.trim();
+  const meant =
+    options.find((it) => it.textContent.trim() === typed) ??
+    options.find((it) => it.textContent.trim().toLowerCase() === typed.toLowerCase()) ??
+    (options.length === 1 ? options[0] : null);
+  if (meant) meant.click();
+  else
+    courier.complaint = `${box.ariaLabel}: “${typed}” was not picked from the list, so nothing was done. Check that box.`;
 }
 
-function leaveList(courier, target) {
-  if (target.closest("[role=listbox]")) courier.typedIn = null;
-  courier.complaint = target === courier.typedIn ? "" : chooseTyped(courier);
+function followChoice(courier, { type, key, target }) {
+  if (type === "input" && target.matches("[role=combobox]")) Object.assign(courier, { typedIn: target, complaint: "" });
+  else if (key === "Enter" || key === "Escape") courier.typedIn = null;
+  else if (target.closest("[role=listbox], a[href]")) Object.assign(courier, { typedIn: null, complaint: "" });
+  else if (key === "Tab" || (type === "pointerdown" && target !== courier.typedIn)) chooseTyped(courier);
 }
 
 function clickOnEnter(event) {
@@ -79,7 +82,7 @@ function takeClick(courier, event) {
   event.stopPropagation();
   if (mark && event.detail > 1 && !repeats) return; // a double click, by whose second half another button may be here
   const click = () => (mark ? report(courier, mark) : overtaker.click());
-  if (mark && event.detail && courier.complaint) warn(courier, courier.complaint);
+  if (mark && courier.complaint) warn(courier, courier.complaint);
   else if (overtaker) hold(courier, click);
   else click();
 }

@@ -34,7 +34,7 @@ def courier() -> None:
     state, reported = session(), st.session_state.get(_KEY) or {}
     state.files = [file for file in state.files if file["id"] not in (reported.get("saved") or ())]
     if (warning := reported.get("warning")) and warning["at"] != state.inbox.warned:
-        state.inbox.warned = warning["at"]
+        state.inbox.warned, state.said = warning["at"], []
         state.tell("warning", warning["text"])
     component = st.components.v2.component("svemlab_courier", js=_script())
     data = {"files": state.files, "answered": reported.get("asked"), "inbox": state.inbox.name}

@@ -48,7 +48,7 @@ def run(steps: Mapping[str, Callable[[], None]]) -> None:
     courier()
     if page.title != first:
         _heading(state, page.title, [name for name in steps if name != SUMMARY])
-    with st.container():  # always there, so that a message does not shift the widgets below it
+    with st.container(key="notices"):  # always there, so that a message does not shift the widgets below it
         notices(state)
     if page.title == first or state.open_study is not None:
         try:

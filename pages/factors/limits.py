@@ -226,6 +226,9 @@ def _at_most(study: Study) -> Builder | None:
     with st.container(horizontal=True):
         most = view(st.number_input, "At most", "at most", 1, step=1, width=130)
         names = view(st.multiselect, "of these in one recipe", "at most of", [], options=_amounts(study))
+    if most < 1:
+        note("“At most” must be 1 or more.")
+        return None
     if len(names) <= most:
         note(f"Pick more than {most}. Each of them may then be left out.")
         return None

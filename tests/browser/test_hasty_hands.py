@@ -23,6 +23,7 @@ def double_click(tab, name):
 def test_a_typed_choice_counts_and_a_double_click_counts_once(open_study):
     runs = [BALM.runs[0].changed(id=it) for it in ("A10", "A1", "B1", "B2", "Cx", "H")]
     tab, saved = open_study(BALM.changed(runs=runs), "data")
+    tab.page.set_viewport_size({"width": 1366, "height": 500})
     tab.tick("Exclude a run")
     box = tab.button("Run", "combobox")
 
@@ -35,14 +36,20 @@ def test_a_typed_choice_counts_and_a_double_click_counts_once(open_study):
         with tab.rerun():
             tab.page.get_by_text("Exclude", exact=True).click()  # an open list hides the page's roles
 
-    exclude("A1")
+    exclude("a1")
     type_in("c")
     tab.page.keyboard.press("Tab")
     double_click(tab, "Exclude")
-    assert excluded(saved()) == ["A1", "Cx"]
+    assert excluded(saved()) == ["A1", "Cx"] and "Pick the run" not in tab.text
     for text in ("B", "Z"):
         exclude(text)
-        assert f"Run: “{text}” is not one of the choices" in tab.text
+        assert f"Run: “{text}” was not picked from the list" in tab.text
+    type_in("b")
+    tab.page.keyboard.press("Tab")
+    for words in ("“b” was not picked", "Pick the run from the list first"):
+        with tab.rerun():
+            tab.button("Exclude").click()
+        expect(tab.page.get_by_text(words)).to_be_in_viewport()
     assert excluded(saved()) == ["A1", "Cx"]
     double_click(tab, "Undo")
     assert excluded(saved()) == []
