@@ -195,8 +195,10 @@ class Tab:
         self.page.locator("#portal textarea, #portal input").fill(text)
 
     def choose(self, label, option, within=None, close=True):
-        """Without `close`, for a single choice in a popover, which Escape would shut."""
+        """Without `close`, for a single choice that Escape would clear, or whose popover it would shut."""
         box = self.button(label, "combobox", within)
+        box.scroll_into_view_if_needed()
+        self.settle()  # a scroll that is still under way would shut the list
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option).first.click()

@@ -47,7 +47,7 @@ def test_limits_a_batch_and_a_reason(open_study, tmp_path):
     assert sum(run.round == 2 for run in saved().runs) == 8
 
     tab.tick("Exclude a run")
-    tab.choose("Run", "R2-03")
+    tab.choose("Run", "R2-03", close=False)
     tab.key_in({"Reason": "Spilt"})
     tab.press("Exclude")
     assert [run.reason for run in saved().runs if run.status == "excluded"] == ["Spilt"]
@@ -209,7 +209,7 @@ def test_expert_settings_a_failure_a_limit_and_the_report(open_study, tmp_path):
     tab.press("Enter these results")
     assert saved().runs[-1].values["Feel"] == "<1.5"
     tab.tick("Exclude a run")
-    tab.choose("Run", "Last")
+    tab.choose("Run", "Last", close=False)
     tab.key_in({"Reason": "Curdled"})
     tab.press("Mark as failed")
     assert (saved().runs[-1].status, saved().runs[-1].reason) == ("failed", "Curdled")
